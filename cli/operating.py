@@ -1,0 +1,171 @@
+"""The commands that say how a warehouse stands."""
+
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+
+from ..schemas.months import describe_months, month_name
+from . import options
+from .output import emit, emit_records, labelled, say, table_lines, warn
+
+if TYPE_CHECKING:
+    from ..warehouse import Warehouse
+    from ..warehouse.status import Status
+
+_MOST_WITHHELD_SHOWN = 10
+_DIFF_COLUMNS = (
+    "table",
+    "month",
+    "maturity",
+    "plan_year",
+    "law",
+    "basis",
+    "column",
+    "change",
+    "before",
+    "after",
+    "notice_id",
+)
+
+
+@click.command()
+@click.option("--check", is_flag=True, help="Exit 1 if a notice is overdue or a figure is withheld; for a monitor.")
+@click.option("--as-of", metavar="DATE", help="Judge what is overdue on this day, not today.")
+@options.output_format
+@options.opened_warehouse
+def status(warehouse: "Warehouse", check: bool, as_of: str | None, form: str) -> None:
+    """Show what is held, missing, withheld or overdue.
+
+    \b
+    Example:
+      irs-rates status
+    """
+    found = warehouse.status(as_of)
+    document = asdict(found) | {"needs_attention": found.needs_attention}
+    emit(form, document, [asdict(each) for each in found.coverage], _status_lines(found))
+    if check and found.needs_attention:
+        warn(f"Needs attention. {found.overdue_warning or 'Figures are withheld.'}")
+        sys.exit(1)
+
+
+def _status_lines(found: "Status") -> list[str]:
+    from ..warehouse.findings import describe_finding
+
+    newest = found.newest_applicable_month
+    bundled = (
+        f", of which {found.bundled_only} only as bundled figures, with no document in the archive"
+        if found.bundled_only
+        else ""
+    )
+    lines = labelled(
+        [
+            ("Warehouse", f"{found.warehouse}, version {found.version}, published {found.created}"),
+            ("Notices", f"{found.notices}{bundled}"),
+            ("Newest", newest and f"Notice {found.newest_notice}, for {month_name(newest)}"),
+            ("Findings", ", ".join(f"{count} {severity}" for severity, count in found.findings.items()) or "none"),
+            ("Set aside", f"{found.set_aside} document(s), by a rollback" if found.set_aside else None),
+        ]
+    )
+    coverage = [
+        {
+            "table": each.table + (f" ({each.basis})" if each.basis else ""),
+            "rows": each.rows,
+            "from": each.first_month,
+            "to": each.last_month,
+            "missing": describe_months(each.missing_months),
+        }
+        for each in found.coverage
+    ]
+    trouble = [f"Withheld: {describe_finding(each)}" for each in found.withheld[:_MOST_WITHHELD_SHOWN]]
+    if len(found.withheld) > _MOST_WITHHELD_SHOWN:
+        trouble.append("... and more: `irs-rates show findings --severity error`.")
+    if found.overdue_warning:
+        trouble.append(f"Warning: {found.overdue_warning} Run `irs-rates update`.")
+    return [*lines, "", *table_lines(coverage), *[""] * bool(trouble), *trouble]
+
+
+@click.command()
+@options.output_format
+@options.opened_warehouse
+def versions(warehouse: "Warehouse", form: str) -> None:
+    """List the published versions.
+
+    \b
+    Example:
+      irs-rates versions
+    """
+    from ..schemas.tables import RATE_TABLES
+
+    records = [
+        {
+            "version": each.number,
+            "parent": each.parent,
+            "created": each.created,
+            "rate_rows": sum(each.rows[name] for name in RATE_TABLES),
+            "software_version": each.software_version,
+            "note": each.note,
+        }
+        for each in warehouse.versions()
+    ]
+    emit_records(form, records)
+
+
+@click.command()
+@click.argument("before", type=int, metavar="A")
+@click.argument("after", type=int, metavar="B")
+@options.output_format
+@options.warehouse
+def diff(before: int, after: int, form: str, warehouse: str | None) -> None:
+    """Show the figures that differ between two versions.
+
+    The table sums up a whole curve that came or went in one line; JSON and CSV give every point.
+
+    \b
+    Example:
+      irs-rates diff 1 2
+    """
+    from ..warehouse import Warehouse
+
+    changes = Warehouse(warehouse).diff(before, after)
+    shown = [
+        each | {"maturity": None, "column": "all 200 points", "before": None, "after": None} if is_whole_curve else each
+        for each in changes
+        if not (is_whole_curve := each["maturity"] and each["change"] != "changed") or each["maturity"] == 0.5
+    ]
+    emit(form, changes, changes, table_lines(shown) if shown else ["No figure differs."], _DIFF_COLUMNS)
+
+
+@click.command()
+@options.output_format
+@options.warehouse
+def verify(form: str, warehouse: str | None) -> None:
+    """Check every version and archived document against its hash.
+
+    \b
+    Example:
+      irs-rates verify
+    """
+    from ..warehouse import Warehouse
+
+    result = Warehouse(warehouse).verify()
+    lines = [*result.problems, f"{result.files_checked} files checked, {len(result.problems) or 'no'} problem(s)."]
+    emit(form, asdict(result), [{"problem": each} for each in result.problems], lines, ["problem"])
+    sys.exit(bool(result.problems))
+
+
+@click.command("data-docs")
+@click.argument("folder")
+@options.warehouse
+@options.version
+def data_docs(folder: str, warehouse: str | None, version: int | None) -> None:
+    """Write Great Expectations' Data Docs for a version.
+
+    \b
+    Example:
+      irs-rates data-docs data-docs
+    """
+    from ..flows import write_data_docs
+
+    say(f"Wrote {write_data_docs(folder, warehouse, version)}")

@@ -1,0 +1,141 @@
+"""The commands that show, explain and export figures."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..schemas.errors import IrsRatesError, UsageError
+from ..schemas.tables import TABLES
+from . import options
+from .output import emit, emit_records, say, table_lines, warn
+
+if TYPE_CHECKING:
+    from ..warehouse import Warehouse
+
+
+@click.command(epilog=f"Tables: {', '.join(TABLES)}. The start of a name will do.")
+@click.argument("table")
+@options.months
+@click.option("--plan-year", type=int, metavar="YEAR", help="Only this plan year's rows.")
+@click.option("--notice", metavar="NUMBER", help="Only this notice's rows, such as 2026-31.")
+@click.option("--severity", type=click.Choice(["error", "warning", "not_run", "info"]), help="Only such findings.")
+@options.fractions
+@options.output_format
+@options.opened_warehouse
+def show(
+    warehouse: "Warehouse",
+    table: str,
+    plan_year: int | None,
+    notice: str | None,
+    severity: str | None,
+    form: str,
+    **selection: Any,
+) -> None:
+    """Print a table, or some months of it.
+
+    \b
+    Example:
+      irs-rates show spot_segment_rates --from 2026-01
+    """
+    from ..schemas.notice_ids import parse_notice_id
+
+    rows = warehouse.arrow(table, **selection)
+    filters = {"plan_year": plan_year, "notice_id": notice and parse_notice_id(notice), "severity": severity}
+    wanted = {name: value for name, value in filters.items() if value is not None}
+    if absent := [name for name in wanted if name not in rows.column_names]:
+        raise UsageError(f"{table} has no {absent[0]} to choose by")
+    records = [row for row in rows.to_pylist() if all(row[name] == value for name, value in wanted.items())]
+    emit_records(form, records, rows.column_names, 4 if selection["fractions"] else 2)
+
+
+@click.command()
+@click.argument("table")
+@click.option("--month", metavar="MONTH", help="The row's month: 2025-09, 9/2025 or 'Sept 2025'.")
+@click.option("--plan-year", type=int, metavar="YEAR")
+@click.option("--law", metavar="ACT")
+@click.option("--basis", type=click.Choice(["treasury_30_year", "corporate"]))
+@click.option("--maturity", type=float, metavar="YEARS", help="One point of the yield curve.")
+@options.output_format
+@options.opened_warehouse
+def explain(warehouse: "Warehouse", form: str, **key: Any) -> None:
+    """Trace a figure to its page, and lay out its checks.
+
+    \b
+    Example:
+      irs-rates explain adjusted_segment_rates --month 2026-05 --plan-year 2026
+    """
+    from .explanation import explanation_lines, explanation_records
+
+    found = warehouse.explain(**key)
+    lines = [line for each in found for line in (*explanation_lines(each), "")][:-1]
+    emit(
+        form,
+        [asdict(each) for each in found],
+        [record for each in found for record in explanation_records(each)],
+        lines,
+    )
+
+
+@click.command()
+@click.argument("path", default="rates.xlsx")
+@click.option("--table", "tables", multiple=True, metavar="TABLE", help="Only this table; may be repeated.")
+@options.months
+@options.fractions
+@click.option("--format", type=click.Choice(["xlsx", "csv"]), help="[default: by PATH's ending]")
+@options.opened_warehouse
+def export(warehouse: "Warehouse", **arguments: Any) -> None:
+    """Write an Excel workbook or CSV files.
+
+    PATH is a .xlsx workbook (by default rates.xlsx), a .csv file for one --table, or a folder for CSV files.
+
+    \b
+    Example:
+      irs-rates export rates.xlsx --from 2025-01
+    """
+    say(*(f"Wrote {path}" for path in warehouse.export(**arguments)))
+
+
+@click.command()
+@click.argument("path", default="report.html")
+@click.option("--month", metavar="MONTH", help="The applicable month to report on. [default: the newest]")
+@options.opened_warehouse
+def report(warehouse: "Warehouse", path: str, month: str | None) -> None:
+    """Write a one-file HTML report that works offline.
+
+    \b
+    Example:
+      irs-rates report report.html
+    """
+    say(f"Wrote {warehouse.report(path, month)}")
+
+
+@click.command()
+@click.argument("file")
+@options.both_engines
+@click.option("--format", "form", type=click.Choice(["json", "table", "csv"]), default="json", help="[default: json]")
+def parse(file: str, both_engines: bool, form: str) -> None:
+    """Print one document's figures as printed; no warehouse, no checks.
+
+    \b
+    Example:
+      irs-rates parse fixtures/notices/2026-31.pdf
+    """
+    from .. import flows
+    from ..schemas.reading_tables import figure_records, notice_record
+
+    readings = flows.parse(file, both_engines=both_engines)
+    if not readings:
+        warn(f"Skipped {file}: it holds no rate notice.")
+    columns = [
+        column.name for column in TABLES["printed_figures"].columns if column.name not in ("sha256", "row", "position")
+    ]
+    figures = [[{name: each[name] for name in columns} for each in figure_records(reading)] for reading in readings]
+    document = [
+        notice_record(reading) | {"remarks": [asdict(remark) for remark in reading.remarks], "figures": found}
+        for reading, found in zip(readings, figures, strict=True)
+    ]
+    records = [record for found in figures for record in found]
+    emit(form, document, records, table_lines(records), columns)
+    if errors := [remark.message for reading in readings for remark in reading.remarks if remark.severity == "error"]:
+        raise IrsRatesError(f"{file}: {' '.join(errors)}")

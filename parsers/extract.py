@@ -1,0 +1,113 @@
+"""From a document to the figures of each rate notice in it. Nothing from here on knows of formats."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+from ..schemas.eras import month_in_table
+from ..schemas.months import MONTH_NAMES, add_months, month_name, month_number
+from ..schemas.notice_ids import year_and_serial
+from ..schemas.readings import Key, PrintedRow, Remark
+from ..schemas.tables import CURVE, RATE_TABLES
+from .boundaries import items_on_segment_rates
+from .cells import Cell, cells_of
+from .curve import find_curve
+from .document import Document, Line, RejectedDocumentError
+from .furniture import without_furniture
+from .grid import find_grids
+from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_rows
+from .prose import Prose, where
+from .rate_tables import TableReader
+from .sentences import sentence_rows
+
+_PLAN_YEAR_IN_CAPTION = re.compile(r"reflecting[a-z0-9]{2,9}forplanyearsbeginningin(?P<year>20\d\d)")
+_MONTH_RUN_INTO_YEAR = re.compile(rf"(?:{'|'.join(MONTH_NAMES)})20\d\d")
+_TWO_DECIMALS = re.compile(r"-?\d+\.\d\d")
+
+
+@dataclass(frozen=True)
+class Notice:
+    notice_id: str
+    data_month: date | None
+    rows: tuple[PrintedRow, ...]
+    remarks: tuple[Remark, ...]
+
+
+def extract_notices(document: Document) -> list[Notice]:
+    """None for a document on another subject. Raises if it has a rate notice that cannot be told or has no figures."""
+    items = items_on_segment_rates(without_furniture(document))
+    notices: dict[str, Notice] = {}
+    for item in items:
+        if item.notice_id and (item.has_rates or item.opens_like_a_rate_notice):
+            notice = _extract(item.notice_id, item.prose)
+            # A Bulletin's highlights repeat a notice's number and opening words, but none of its figures.
+            if notice.rows and (item.notice_id not in notices or len(notice.rows) > len(notices[item.notice_id].rows)):
+                notices[item.notice_id] = notice
+    for item in items:
+        if item.notice_id is None and not notices and item.has_rates:
+            raise RejectedDocumentError("it has rates, but no heading such as 'Notice 2026-31' to say whose they are")
+        if item.notice_id and not notices and item.opens_like_a_rate_notice:
+            raise RejectedDocumentError(
+                f"Notice {item.notice_id} is a rate notice, but has no figures: is it truncated?"
+            )
+    return list(notices.values())
+
+
+def pages_of_rate_notices(document: Document) -> set[int]:
+    items = [item for item in items_on_segment_rates(document) if item.has_rates or item.opens_like_a_rate_notice]
+    # One page more on each side: a heading drawn out of order can put an item's edge on the wrong page.
+    pages = {line.page + step for item in items for line in item.prose.lines if line.page for step in (-1, 0, 1)}
+    return pages - {0}
+
+
+def _extract(notice_id: str, prose: Prose) -> Notice:
+    stated = list(sentence_rows(prose))
+    rows = [row for row, _ in stated]
+    in_prose = {index for _, indexes in stated for index in indexes}
+    in_prose |= {found.lines["year"] for found in prose.find(_PLAN_YEAR_IN_CAPTION)}
+    cells = {index: row for index, line in enumerate(prose.lines) if index not in in_prose and (row := cells_of(line))}
+
+    votes = votes_in_prose(prose)
+    stated_month = leading_month(votes + votes_of_rows(rows))
+    points, curve_lines = find_curve(prose, cells)
+    if curve_lines:
+        cells = {index: row for index, row in cells.items() if not curve_lines[0] <= index <= curve_lines[-1]}
+    if points:
+        rows.append(PrintedRow(Key(CURVE.name), points))
+    tables = TableReader(prose, stated_month and add_months(stated_month, 1), rows)
+    for grid in find_grids(prose, cells, curve_lines[-1] + 1 if curve_lines else 0):
+        tables.read(grid)
+
+    votes += votes_of_rows(row for index, row in enumerate(rows) if index not in tables.history)
+    data_month = leading_month(votes)
+    remarks = [*tables.remarks, *_spelling_remarks(prose, rows, cells)]
+    if data_month:
+        rows = [row if index in tables.history else _in_month(row, data_month) for index, row in enumerate(rows)]
+        remarks += remarks_on_vote(votes, data_month)
+        if abs(year_and_serial(notice_id)[0] - data_month.year) > 1:
+            remarks.append(Remark("notice_number", "warning", f"Its number does not suit {month_name(data_month)}."))
+    return Notice(notice_id, data_month, tuple(rows), tuple(dict.fromkeys(remarks)))
+
+
+def _in_month(row: PrintedRow, data_month: date) -> PrintedRow:
+    if RATE_TABLES[row.key.table].month_is is None:
+        return row
+    month = month_in_table(row.key.table, add_months(data_month, 1))
+    outvoted = row.key.month if row.key.month != month else None
+    return replace(row, key=row.key._replace(month=month), printed_month=outvoted)
+
+
+def _spelling_remarks(prose: Prose, rows: list[PrintedRow], cells: dict[int, list[Cell]]) -> Iterator[Remark]:
+    """Slips that leave no doubt of what was meant."""
+    slips = [
+        (figure.text, Line("", figure.page, figure.line), row.key.table)
+        for row in rows
+        for figure in row.figures
+        if not _TWO_DECIMALS.fullmatch(figure.text)
+    ]
+    months = (cell for row in cells.values() for cell in row if cell.kind == "month")
+    slips += ((cell.text, cell.line, None) for cell in months if not month_number(cell.text.rstrip(".,")))
+    slips += ((match[0], line, None) for line in prose.lines if (match := _MONTH_RUN_INTO_YEAR.search(line.text)))
+    for text, line, table in slips:
+        yield Remark("spelling", "warning", f"{text!r} at {where(line)} is read as it was meant.", table)

@@ -1,0 +1,83 @@
+"""Gathers lines of cells into tables, across repeated headings, footnotes and page breaks."""
+
+import re
+from dataclasses import dataclass, field
+
+from .cells import Cell, Kind, is_header
+from .prose import FOOTNOTE_START, Prose
+
+_LEAD_IN_END = re.compile(r"asfollows|shownbelow|(?<=[a-z]):(?!//)")
+_CAPTION = re.compile(r"24month(?:average)?segmentrates|weightedaveragerates|valuesegmentrates|historicalspot")
+_HEADING = re.compile(r"[A-Z0-9 -]{8,}|(?:Table|Appendix)\b.*")
+_MOST_HEADER_LINES = 30
+
+
+class MalformedTableError(Exception):
+    """The cells do not make up whole rows; the message says how."""
+
+
+@dataclass
+class Grid:
+    """A table's cells, with the wording that led up to it, squeezed."""
+
+    first_line: int
+    last_line: int
+    cells: list[Cell] = field(default_factory=list[Cell])
+    lead_in: str = ""  # from the previous table to 'as follows'
+    caption: str = ""  # from there to the table's end
+    columns: str = ""  # the part of the caption that is column headings
+
+    def of_kind(self, kind: Kind) -> list[Cell]:
+        return [cell for cell in self.cells if cell.kind == kind]
+
+    @property
+    def has_rates(self) -> bool:
+        return any(cell.kind in ("number", "garbled") for cell in self.cells)
+
+
+def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:
+    grids: list[Grid] = []
+    for index, row in cells.items():
+        if not grids or grids[-1].last_line < curve_end <= index or not _continues(prose, grids[-1], index, row):
+            grids.append(Grid(index, index))
+        grids[-1].cells += row
+        grids[-1].last_line = index
+    grids = [grid for grid in grids if grid.has_rates]
+    start = 0
+    for grid in grids:
+        _add_wording(prose, grid, curve_end if start < curve_end <= grid.first_line else start)
+        start = grid.last_line + 1
+    return grids
+
+
+def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
+    gap, wording = prose.lines[grid.last_line + 1 : index], prose.between(grid.last_line + 1, index)
+    if not gap:
+        return True
+    if _LEAD_IN_END.search(wording):
+        return False
+    starts_with_rate = row[0].kind in ("number", "garbled")
+    if not grid.has_rates:
+        return len(gap) <= _MOST_HEADER_LINES
+    if starts_with_rate and len(grid.of_kind("number")) % 3:
+        return True  # the rest of a row, which a converter has strewn among other text
+    if not starts_with_rate and _CAPTION.search(wording) and "continued" not in wording:
+        return False
+    foreign = [line for line in gap if not is_header(line.text)]
+    if not foreign:
+        return True
+    if any(_HEADING.fullmatch(line.text) for line in foreign):
+        return False
+    # Footnotes and a page break may fall inside a table.
+    page = prose.lines[index].page
+    return all(line.page != page for line in foreign) or bool(page is None and FOOTNOTE_START.match(foreign[0].text))
+
+
+def _add_wording(prose: Prose, grid: Grid, start: int) -> None:
+    before = prose.between(start, grid.first_line)
+    ends = list(_LEAD_IN_END.finditer(before))
+    split = ends[-1].end() if ends else len(prose.between(start, max(start, grid.first_line - _MOST_HEADER_LINES // 2)))
+    grid.lead_in = before[:split] if ends else ""
+    grid.caption = before[split:] + prose.between(grid.first_line, grid.last_line + 1)
+    below_lead_in = (index for index in range(start, grid.last_line) if len(prose.between(start, index)) >= split)
+    grid.columns = "".join(prose.between(at, at + 1) for at in below_lead_in if is_header(prose.lines[at].text))

@@ -1,0 +1,20 @@
+"""How much input is refused. A weekly Bulletin runs to a few hundred pages and some megabytes."""
+
+from .document import RejectedDocumentError
+
+MEGABYTE = 1024 * 1024
+MAX_DOCUMENT_BYTES = 100 * MEGABYTE
+MAX_PAGES = 5_000
+MAX_LINES = 2_000_000
+MAX_ZIP_BYTES = 1024 * MEGABYTE  # of all members once expanded
+MAX_ZIP_MEMBERS = 10_000
+MAX_ZIP_DEPTH = 2
+MAX_SECONDS = 120.0
+MAX_READER_MEMORY = 2048 * MEGABYTE
+
+
+def refuse_if_too_large(size: int) -> None:
+    if size > MAX_DOCUMENT_BYTES:
+        raise RejectedDocumentError(
+            f"too large: {size // MEGABYTE} MB, and the size limit is {MAX_DOCUMENT_BYTES // MEGABYTE} MB"
+        )

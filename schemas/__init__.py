@@ -1,0 +1,1 @@
+"""What every stage shares: months, rates, notice ids, the tables and the law."""

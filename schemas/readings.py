@@ -1,0 +1,96 @@
+"""What a parser reports of one notice in one document: figures as printed, never repaired."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, NamedTuple
+
+from .months import add_months, month_name
+from .tables import RATE_TABLES
+
+Severity = Literal["error", "warning", "not_run", "info"]
+
+
+class Key(NamedTuple):
+    """Names a row of a rate table, or one month's whole curve."""
+
+    table: str
+    month: date | None = None
+    plan_year: int | None = None
+    law: str | None = None
+    basis: str | None = None
+
+    @classmethod
+    def of(cls, table: str, record: Mapping[str, Any]) -> "Key":
+        return cls(table, record.get("month"), record.get("plan_year"), record.get("law"), record.get("basis"))
+
+    def covers(self, other: "Key") -> bool:
+        """Whether `other` agrees on every part that this key states."""
+        return all(mine is None or mine == theirs for mine, theirs in zip(self, other, strict=True))
+
+    def __str__(self) -> str:
+        parts = (self.month and month_name(self.month), self.plan_year and f"plan year {self.plan_year}", *self[3:])
+        detail = ", ".join(part for part in parts if part)
+        return RATE_TABLES[self.table].title + (f" ({detail})" if detail else "")
+
+
+class Figure(NamedTuple):
+    value: int  # basis points
+    text: str
+    page: int | None
+    line: int
+    maturity: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class PrintedRow:
+    key: Key
+    figures: tuple[Figure, ...]
+    printed_month: date | None = None  # the row's own label, where the rest of the notice outvoted it
+    quoted: bool = False
+
+    @property
+    def values(self) -> tuple[int, ...]:
+        return tuple(figure.value for figure in self.figures)
+
+    def column(self, position: int) -> str:
+        names = RATE_TABLES[self.key.table].value_names
+        return names[min(position, len(names) - 1)]
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    """Something that the parser noticed. Validation turns it into a finding."""
+
+    check: str
+    severity: Severity
+    message: str
+    table: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Where a document came from."""
+
+    sha256: str
+    file_name: str
+    origin: str = "file"
+    url: str | None = None
+    last_modified: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    notice_id: str
+    data_month: date | None
+    rows: tuple[PrintedRow, ...]
+    remarks: tuple[Remark, ...]
+    source: Source
+    format: str
+    parser_version: int
+    engine: str | None = None
+    bulletin: str | None = None
+
+    @property
+    def applicable_month(self) -> date | None:
+        return self.data_month and add_months(self.data_month, 1)

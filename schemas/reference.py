@@ -1,0 +1,54 @@
+"""The small bundled series that let a single notice be checked, and next year's corridor be projected."""
+
+import csv
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from .rates import basis_points, show_rate
+from .readings import Key
+
+REFERENCE_FILE = Path(__file__).parent / "data" / "reference_series.csv"
+# The `source` of a row that no notice prints.
+TREASURY_CURVES = "treasury_hqm"
+_COLUMNS = ("table", "month", "plan_year", "values", "source")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Spot, Treasury and composite rates, 25-year averages, and a checksum of each curve."""
+
+    values: Mapping[Key, tuple[int, ...]] = field(default_factory=dict[Key, tuple[int, ...]])
+    curve_checksums: Mapping[Key, str] = field(default_factory=dict[Key, str])
+    sources: Mapping[Key, str] = field(default_factory=dict[Key, str])
+
+    def write(self, path: Path) -> None:
+        shown = {key: " ".join(map(show_rate, values)) for key, values in self.values.items()}
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(_COLUMNS)
+            for key, text in sorted({**shown, **self.curve_checksums}.items()):
+                writer.writerow((key.table, key.month, key.plan_year, text, self.sources[key]))
+
+
+def curve_checksum(curve: Iterable[int]) -> str:
+    return "sha256:" + hashlib.sha256(" ".join(map(show_rate, curve)).encode()).hexdigest()[:12]
+
+
+@cache
+def bundled_reference() -> Reference:
+    values: dict[Key, tuple[int, ...]] = {}
+    checksums: dict[Key, str] = {}
+    sources: dict[Key, str] = {}
+    for row in csv.DictReader(REFERENCE_FILE.read_text(encoding="utf-8").splitlines()):
+        month = date.fromisoformat(row["month"]) if row["month"] else None
+        key = Key(row["table"], month, int(row["plan_year"]) if row["plan_year"] else None)
+        sources[key] = row["source"]
+        if row["values"].startswith("sha256:"):
+            checksums[key] = row["values"]
+        else:
+            values[key] = tuple(map(basis_points, row["values"].split()))
+    return Reference(values, checksums, sources)

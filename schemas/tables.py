@@ -1,0 +1,287 @@
+"""Every table and column, described once. Parquet schemas, suites and the data dictionary all come from here."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from .errors import UsageError
+from .law import LAWS, PERMISSIBLE_RANGE
+
+# From nearest to furthest from what a notice prints.
+STATUSES = ("printed", "corrected", "derived", "reference")
+ColumnType = Literal["date", "number", "integer", "string", "boolean"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    description: str
+    unit: str | None = None
+    nullable: bool = False
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    description: str
+    key: tuple[Column, ...]
+    values: tuple[Column, ...] = ()
+    notes: tuple[Column, ...] = ()
+    month_is: Literal["data", "applicable"] | None = None
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return (*self.key, *self.values, *self.notes)
+
+    @property
+    def key_names(self) -> list[str]:
+        return [column.name for column in self.key]
+
+    @property
+    def value_names(self) -> list[str]:
+        return [column.name for column in self.values]
+
+
+def _percent(name: str, description: str) -> Column:
+    return Column(name, "number", description, "percent")
+
+
+def _optional(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, nullable=True) for column in columns)
+
+
+_DATA_MONTH = Column("month", "date", "The data month: the month whose market data the figure reflects (first day)")
+_APPLICABLE_MONTH = Column("month", "date", "The applicable month: the month after the data month (first day)")
+_MATURITY = Column("maturity", "number", "Time to the payment, 0.5 to 100 by 0.5", "years")
+_PLAN_YEAR = Column("plan_year", "integer", "The calendar year in which the plan year begins")
+_LAW = Column("law", "string", "The act that first set this corridor for this plan year", choices=tuple(LAWS))
+_BASIS = Column("basis", "string", "The monthly rate that is averaged", choices=tuple(PERMISSIBLE_RANGE))
+_SEGMENTS = (
+    _percent("first_segment", "For payments due within 5 years"),
+    _percent("second_segment", "For payments due in 5 to 20 years"),
+    _percent("third_segment", "For payments due after 20 years"),
+)
+_PROVENANCE = (
+    Column(
+        "notice_id",
+        "string",
+        "The earliest notice held that prints the row; if derived, the one that prints its 24-month average; "
+        "if reference, the missing notice that it stands in for",
+    ),
+    Column(
+        "status",
+        "string",
+        "As printed; corrected by an erratum; derived exactly from the law and figures held; "
+        "or reference, from another official source where a notice is missing",
+        choices=STATUSES,
+    ),
+    Column("confirmed", "boolean", "Whether an independent recomputation gave the same figures"),
+)
+_APPLIES = Column(
+    "applies",
+    "string",
+    "Whether a plan uses this law by default, only by election, or not at all",
+    choices=("default", "by_election", "superseded"),
+)
+
+CURVE = Table(
+    "yield_curve",
+    "yield curve",
+    "The monthly corporate bond yield curve, section 430(h)(2)(D)",
+    (_DATA_MONTH, _MATURITY),
+    (_percent("rate", "Zero-coupon yield at this maturity"),),
+    _PROVENANCE,
+    "data",
+)
+SPOT = Table(
+    "spot_segment_rates",
+    "spot segment rates",
+    "Means of one month's curve over 0.5-5, 5.5-20 and 20.5-60 years",
+    (_DATA_MONTH,),
+    _SEGMENTS,
+    _PROVENANCE,
+    "data",
+)
+LUMP_SUM = Table(
+    "minimum_present_value_rates",
+    "minimum present value rates",
+    "The lump-sum rates of section 417(e)(3): the spot rates, blended with the Treasury rate for 2008 to 2011",
+    (_DATA_MONTH, replace(_PLAN_YEAR, nullable=True, description=f"{_PLAN_YEAR.description}; null for every year")),
+    _SEGMENTS,
+    _PROVENANCE,
+    "data",
+)
+TREASURY = Table(
+    "treasury_30_year_rates",
+    "30-year Treasury rate",
+    "The monthly rate of interest on 30-year Treasury securities",
+    (_DATA_MONTH,),
+    (_percent("rate", "The month's mean daily yield"),),
+    _PROVENANCE,
+    "data",
+)
+COMPOSITE = Table(
+    "composite_corporate_rates",
+    "composite corporate rate",
+    "The monthly composite corporate bond rate, printed until December 2012",
+    (_DATA_MONTH,),
+    (_percent("rate", "The month's mean yield of the designated bond indices"),),
+    _PROVENANCE,
+    "data",
+)
+AVERAGE = Table(
+    "average_segment_rates",
+    "24-month average segment rates",
+    "Means of the 24 preceding months' spot rates, before any corridor",
+    (_APPLICABLE_MONTH,),
+    _SEGMENTS,
+    _PROVENANCE,
+    "applicable",
+)
+ADJUSTED = Table(
+    "adjusted_segment_rates",
+    "adjusted segment rates",
+    "The funding rates of section 430(h)(2)(C)(iv): 24-month averages held within the plan year's corridor",
+    (_APPLICABLE_MONTH, _PLAN_YEAR, _LAW),
+    _SEGMENTS,
+    (_APPLIES, *_PROVENANCE),
+    "applicable",
+)
+TRANSITIONAL = Table(
+    "transitional_segment_rates",
+    "transitional segment rates",
+    "Funding rates for plan years 2008 and 2009: 24-month averages blended with the corporate weighted average",
+    (_APPLICABLE_MONTH, _PLAN_YEAR),
+    _SEGMENTS,
+    _PROVENANCE,
+    "applicable",
+)
+WEIGHTED = Table(
+    "weighted_average_rates",
+    "weighted average",
+    "Four-year weighted averages and their permissible ranges, for current liability",
+    (_APPLICABLE_MONTH, _BASIS),
+    (
+        _percent("rate", "The 48 preceding monthly rates, weighted 4, 3, 2, 1 by year, newest first"),
+        _percent("range_low", "90% of the unrounded average"),
+        _percent("range_high", "105% (Treasury) or 100% (corporate) of the unrounded average"),
+    ),
+    _PROVENANCE,
+    "applicable",
+)
+TWENTY_FIVE_YEAR = Table(
+    "twenty_five_year_averages",
+    "25-year averages",
+    "Means of the 300 24-month averages ending the September before the plan year, before the 5% floor",
+    (_PLAN_YEAR,),
+    _SEGMENTS,
+    _PROVENANCE,
+)
+
+_NOTICE = Column("notice_id", "string", "The notice, unpadded: 2012-64")
+_DOCUMENT = Column("sha256", "string", "SHA-256 of the document, and its name in the archive")
+_TABLE = Column("table", "string", "The rate table concerned")
+_ROW_KEY = _optional(replace(_DATA_MONTH, description="The month, as that table means it"), _PLAN_YEAR, _LAW, _BASIS)
+_ROW = Column("row", "integer", "Numbers a notice's rows in printed_figures; a whole curve is one row")
+_COLUMN = Column("column", "string", "The rate table's column")
+_CHECK = Column("check", "string", "The name of the check")
+_ABOUT_A_FIGURE = (
+    *_optional(_NOTICE, _DOCUMENT, _ROW, _TABLE),
+    *_ROW_KEY,
+    *_optional(_MATURITY, _COLUMN),
+    *_optional(_percent("printed", "The figure checked"), _percent("recomputed", "What the check expected")),
+)
+
+NOTICES = Table(
+    "notices",
+    "notices",
+    "One row for each notice in each document held",
+    (_NOTICE, _DOCUMENT),
+    notes=(
+        Column("data_month", "date", "Null for a notice that gives only 25-year averages", nullable=True),
+        Column("applicable_month", "date", "The month after the data month", nullable=True),
+        Column("bulletin", "string", "The Internal Revenue Bulletin that carries it, if known", nullable=True),
+        Column(
+            "origin",
+            "string",
+            "Downloaded, ingested from a file, or bundled: read from a third party's copy that is not in the archive",
+            choices=("download", "file", "bundled"),
+        ),
+        Column("url", "string", "Where the document was downloaded", nullable=True),
+        Column("file_name", "string", "The document's file name"),
+        Column("last_modified", "string", "The site's Last-Modified time, ISO 8601 in UTC", nullable=True),
+        Column("format", "string", "Told by content", choices=("text", "html", "pdf")),
+        Column("engine", "string", "What read a PDF", nullable=True, choices=("pdfium", "pdfplumber", "both")),
+        Column("parser_version", "integer", "The version of the parser that read it"),
+        Column("remarks", "string", "What the parser noticed, as JSON; these also appear as findings"),
+    ),
+)
+PRINTED_FIGURES = Table(
+    "printed_figures",
+    "printed figures",
+    "Every figure as its document prints it, before any erratum",
+    (_NOTICE, _DOCUMENT, _ROW,
+     Column("position", "integer", "Numbers the figures of a row")),
+    notes=(
+        _TABLE,
+        *_ROW_KEY,
+        *_optional(_MATURITY),
+        _COLUMN,
+        _percent("value", "The figure"),
+        Column("text", "string", "The figure as it stood"),
+        Column("page", "integer", "The page, where the document has pages", nullable=True),
+        Column("line", "integer", "The line: of the page in a PDF, otherwise of the file"),
+        Column("printed_month", "date", "The month that the row is labelled with, if outvoted", nullable=True),
+        Column("quoted", "boolean", "Whether it is only mentioned in passing; such a figure is not published"),
+    ),
+)  # fmt: skip
+FINDINGS = Table(
+    "findings",
+    "findings",
+    "What the checks found, and which of them could not run",
+    (),
+    notes=(
+        _CHECK,
+        Column(
+            "severity",
+            "string",
+            "An error withholds; a warning publishes; not_run lacked inputs; info records",
+            choices=("error", "warning", "not_run", "info"),
+        ),
+        *_ABOUT_A_FIGURE,
+        Column("withheld", "boolean", "Whether the row concerned is absent from this version because of an error"),
+        Column("message", "string", "The finding in words"),
+    ),
+)
+CHECKS = Table(
+    "checks",
+    "checks",
+    "Each check that ran on each figure, with its arithmetic; `explain` prints these",
+    (),
+    notes=(
+        _CHECK,
+        Column("outcome", "string", "What the suite said", choices=("passed", "warning", "error")),
+        *_ABOUT_A_FIGURE,
+        Column("working", "string", "The arithmetic, laid out so that it can be redone by hand"),
+    ),
+)
+
+RATE_TABLES = {
+    table.name: table
+    for table in (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE, AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, TWENTY_FIVE_YEAR)
+}  # fmt: skip
+TABLES = RATE_TABLES | {table.name: table for table in (NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
+SEGMENTS = tuple(column.name for column in _SEGMENTS)
+# The monthly series behind each weighted average.
+MONTHLY_RATES_OF = {"treasury_30_year": TREASURY, "corporate": COMPOSITE}
+
+
+def find_table(typed: str) -> Table:
+    """A table by its name or an unambiguous start of it."""
+    name = typed.strip().lower().replace("-", "_")
+    matches = [table for table in TABLES.values() if table.name.startswith(name)]
+    if len(matches) != 1:
+        raise UsageError(f"there is no table {typed!r}; the tables are {', '.join(TABLES)}")
+    return matches[0]

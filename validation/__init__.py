@@ -1,0 +1,1 @@
+"""Printed figures to tables and findings: errata, exact recomputation, and Great Expectations as the gate."""

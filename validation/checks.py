@@ -1,0 +1,69 @@
+"""Every check and its tolerance. The suites and the manual's list of checks are both made from these."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Check:
+    """A check measures a deviation: in basis points, or as a count of faults."""
+
+    name: str
+    rule: str
+    passes_up_to: int = 0
+    warns_up_to: int | None = 0  # anything more is an error; None: never an error
+    can_be_accepted: bool = True  # by a user's erratum
+
+
+def _normally_exact(name: str, rule: str) -> Check:
+    return Check(name, rule, warns_up_to=1)
+
+
+SCHEMA = Check(
+    "schema", "Rates lie between 0 and 25, and the row's month, plan year and law exist together", can_be_accepted=False
+)
+REQUIRED_TABLES = Check("required_tables", "A notice has each table that notices of its era have")
+EXPECTED_ROWS = Check("expected_rows", "A table has a row for each plan year and law that it normally has", 0, None)
+CURVE_MATURITIES = Check(
+    "curve_maturities", "A curve has 200 strictly increasing maturities, 0.5 to 100 by 0.5", can_be_accepted=False
+)
+CURVE_SMOOTHNESS = _normally_exact(
+    "curve_smoothness", "No second difference exceeds 0.28 up to 5 years, 0.04 up to 10, or 0.02 beyond"
+)
+SPOT_FROM_CURVE = _normally_exact("spot_from_curve", "Each spot rate is the mean of the curve over its segment")
+AVERAGE_24_MONTHS = _normally_exact(
+    "average_24_months", "Each 24-month average is the mean of the 24 spot rates before"
+)
+AVERAGE_25_YEARS = Check("average_25_years", "Each 25-year average is the mean of 300 24-month averages", 1, 1)
+CORRIDOR = _normally_exact(
+    "corridor", "Each adjusted rate is the 24-month average held within its law's corridor, after any 5% floor"
+)
+TRANSITIONAL_BLEND = _normally_exact(
+    "transitional_blend", "Transitional rates blend the 24-month average with the corporate weighted average"
+)
+MINIMUM_PRESENT_VALUE = _normally_exact(
+    "minimum_present_value", "Lump-sum rates are the spot rates, blended with the Treasury rate for 2008 to 2011"
+)
+WEIGHTED_AVERAGE = _normally_exact(
+    "weighted_average", "A weighted average and its range follow from the 48 monthly rates before"
+)
+PERMISSIBLE_RANGE = Check("permissible_range", "A range follows from the printed weighted average", 1, 1)
+SELF_AGREEMENT = Check("self_agreement", "A rate that a notice quotes in passing equals the one that it states")
+STALE_ROW = Check(
+    "stale_row", "A row labelled with an earlier month, and not recomputed, is not that month's row again"
+)
+REFERENCE_SERIES = _normally_exact(
+    "reference_series", "A figure that its own notice cannot prove equals the bundled reference, if that has it"
+)
+BUNDLED_COPY = Check("bundled_copy", "A curve, or spot rates that it proves, equal the bundled copy, if any", 0, None)
+UNIQUE_KEYS = Check("unique_keys", "A document does not give two different rows for one key", can_be_accepted=False)
+DOCUMENT_AGREEMENT = Check(
+    "document_agreement",
+    "Documents agree on a row. If not, the one that checks better wins; with none better, neither",
+    0,
+    1,
+    can_be_accepted=False,
+)
+MISSING_MONTHS = Check("missing_months", "No month is absent from the middle of a series", 0, None)
+PREVIOUS_VERSION = Check("previous_version", "No published figure vanishes or changes without a known reason", 0, 1)
+
+ALL_CHECKS = tuple(value for value in list(globals().values()) if isinstance(value, Check))

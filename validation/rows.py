@@ -1,0 +1,105 @@
+"""The rows of the rate tables: the winning claims, and the derived adjusted rates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+from ..schemas import law
+from ..schemas.arrow import Record
+from ..schemas.eras import SERIES
+from ..schemas.months import describe_months, gaps_in, runs_of
+from ..schemas.notice_ids import year_and_serial
+from ..schemas.rates import as_percent
+from ..schemas.readings import Key, Reading
+from ..schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, STATUSES, TWENTY_FIVE_YEAR
+from . import checks
+from .audit import Audit, about
+from .claims import Claim, Measurement, Rates
+from .corridor import derive
+
+_LAST_MATURITY_IN_A_SEGMENT = law.SEGMENT_MATURITIES[-1][1]
+
+
+@dataclass(frozen=True)
+class Row:
+    values: Rates
+    notice_id: str
+    status: str
+    confirmed: bool = False
+    corrected_positions: set[int] = field(default_factory=set[int])
+
+
+def winning_rows(audit: Audit) -> dict[Key, Row]:
+    rows: dict[Key, Row] = {}
+    for key, claims in audit.claims.items():
+        if best := audit.best(key):
+            agreeing = [claim for claim in claims if not claim.withheld and claim.values == best[0].values]
+            first = min(agreeing, key=_precedence)
+            # A reference average was computed from the very rates that would confirm it.
+            is_circular = first.status == "reference" and key.table == AVERAGE.name
+            confirmed = any(claim.confirmed for claim in agreeing) and not is_circular and first.status != "derived"
+            rows[key] = Row(first.values, first.reading.notice_id, first.status, confirmed, first.corrected_positions)
+    return rows
+
+
+def _precedence(claim: Claim) -> tuple[int, date, tuple[int, int], list[int]]:
+    status = STATUSES.index(claim.status)
+    return status, _issued(claim.reading), year_and_serial(claim.reading.notice_id), sorted(claim.corrected_positions)
+
+
+def _issued(reading: Reading) -> date:
+    """A notice's number does not give its order; its month does."""
+    return reading.applicable_month or max((row.key.month for row in reading.rows if row.key.month), default=date.max)
+
+
+def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
+    """A row under each law for each month that a plan year can use, but never in place of one that was withheld."""
+    failed = [
+        Key.of(ADJUSTED.name, each)
+        for each in audit.findings
+        if (each["severity"], each.get("table")) == ("error", ADJUSTED.name)
+    ]
+    derived: dict[Key, Row] = {}
+    for plan_year, long_run in (
+        (key.plan_year, row) for key, row in rows.items() if key.table == TWENTY_FIVE_YEAR.name
+    ):
+        for month in law.months_of_plan_year(plan_year or 0):
+            average = rows.get(Key(AVERAGE.name, month))
+            for corridor in law.corridors_for(plan_year or 0) if average else ():
+                key = Key(ADJUSTED.name, month, plan_year, corridor.law)
+                if average and key not in rows and not any(each.month and each.covers(key) for each in failed):
+                    values, working = derive(key, average.values, long_run.values)
+                    derived[key] = Row(values, average.notice_id, "derived")
+                    audit.checks_run.append(about("derivation", None, key) | {"outcome": "passed", "working": working})
+    return derived
+
+
+def check_for_missing_months(audit: Audit, rows: dict[Key, Row]) -> None:
+    measurements: list[Measurement] = []
+    for series in SERIES:
+        missing = gaps_in(
+            key.month for key in rows if key.table == series.table and key.basis == series.basis and key.month
+        )
+        for run in runs_of(missing) or [[]]:
+            key = series._replace(month=run[0] if run else None)
+            measurements.append(
+                Measurement(checks.MISSING_MONTHS, len(run), f"The series lacks {describe_months(run)}", key)
+            )
+    audit.settle("series", measurements)
+
+
+def records_of(key: Key, row: Row) -> Iterator[Record]:
+    shared = key._asdict() | {"notice_id": row.notice_id, "status": row.status, "confirmed": row.confirmed}
+    if key.table != CURVE.name:
+        corridor = law.find_corridor(key.plan_year or 0, key.law)
+        values = dict(zip(RATE_TABLES[key.table].value_names, map(as_percent, row.values), strict=True))
+        yield shared | values | {"applies": corridor and corridor.applies}
+        return
+    for position, (maturity, value) in enumerate(zip(law.MATURITIES, row.values, strict=True)):
+        is_untouched = row.status != "reference" and position not in row.corrected_positions
+        yield shared | {
+            "maturity": maturity,
+            "rate": as_percent(value),
+            "status": "printed" if is_untouched else row.status,
+            "confirmed": row.confirmed and maturity <= _LAST_MATURITY_IN_A_SEGMENT,  # no mean sees the rest
+        }

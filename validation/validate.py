@@ -1,0 +1,104 @@
+"""Readings to rate tables and findings: a pure function of the printed figures, the errata and this code."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from ..schemas.arrow import Record, Tables, to_arrow
+from ..schemas.readings import Key, Reading
+from ..schemas.reference import Reference
+from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
+from . import agreement, averages, blends, corridor, rows, shape, spot, weighted
+from .audit import Audit
+from .claims import Claim
+from .errata import Erratum, apply_errata
+from .reference_rows import reference_claims
+
+if TYPE_CHECKING:
+    from .gate import Gate
+
+
+def run_checks(
+    readings: Iterable[Reading],
+    errata: Sequence[Erratum],
+    reference: Reference,
+    gate: "Gate",
+    with_reference_rows: bool = False,
+) -> tuple[dict[Key, rows.Row], Audit]:
+    """The rows to publish, and the audit that admitted them."""
+    ordered = sorted(readings, key=lambda reading: (reading.notice_id, reading.source.sha256))
+    claims = [claim for reading in ordered for claim in _claims(reading)]
+    corrections = list(apply_errata(claims, errata))
+    filling = reference_claims() if with_reference_rows else []
+    audit = Audit([*claims, *(claim for claim, _ in filling)], reference, gate)
+    audit.findings += corrections
+    for claim, source in filling:
+        audit.note("reference_row", "info", claim.reading, claim.key, f"Not from the notice, but {source}.")
+
+    # Roots before what depends on them, so that each check reads only what has passed.
+    shape.check_shapes(audit, ordered, errata)
+    spot.check_spot_rates(audit)
+    agreement.check_against_reference(audit)
+    averages.check_24_month_averages(audit)
+    averages.fill_24_month_averages(audit)
+    averages.check_25_year_averages(audit)
+    corridor.check_corridors(audit)
+    weighted.check_ranges(audit)
+    agreement.check_quotes(audit)
+    blends.check_lump_sum_rates(audit)
+    weighted.check_weighted_averages(audit)
+    blends.check_transitional_rates(audit)
+    agreement.check_relabelled_rows(audit)
+    agreement.check_documents_agree(audit)
+
+    published = rows.winning_rows(audit)
+    published |= rows.derived_rows(audit, published)
+    rows.check_for_missing_months(audit, published)
+    return published, audit
+
+
+def validate(
+    readings: Iterable[Reading],
+    errata: Sequence[Erratum],
+    reference: Reference,
+    gate: "Gate",
+    with_reference_rows: bool = False,
+) -> Tables:
+    """The ten rate tables, `findings` and `checks`."""
+    readings = list(readings)
+    published, audit = run_checks(readings, errata, reference, gate, with_reference_rows)
+    tables = {
+        name: to_arrow(
+            table, [each for key, row in published.items() if key.table == name for each in rows.records_of(key, row)]
+        )
+        for name, table in RATE_TABLES.items()
+    }
+    gate.require_sound_tables(tables)
+    faulty = {(each.get("notice_id"), each.get("sha256")) for each in audit.findings if each["severity"] == "error"}
+    sound = {each.notice_id for each in readings if (each.notice_id, each.source.sha256) not in faulty}
+    findings = [
+        finding | {"withheld": _is_withheld(finding, published, sound)} for finding in _distinct(audit.findings)
+    ]
+    return tables | {
+        FINDINGS.name: to_arrow(FINDINGS, findings),
+        CHECKS.name: to_arrow(CHECKS, _distinct(audit.checks_run)),
+    }
+
+
+def _claims(reading: Reading) -> list[Claim]:
+    """A table with a row a plan year may repeat the same 24-month averages on each; once is enough."""
+    claims: dict[object, Claim] = {}
+    for number, row in enumerate(reading.rows):
+        claims.setdefault((row.key, row.values, row.quoted), Claim(reading, row, row.key, row.values, number=number))
+    return list(claims.values())
+
+
+def _distinct(records: list[Record]) -> list[Record]:
+    return list({tuple(record.items()): record for record in records}.values())
+
+
+def _is_withheld(finding: Record, published: dict[Key, rows.Row], sound: set[str]) -> bool:
+    """`sound` names the notices of which some document has no error: nothing of theirs is lacking."""
+    if finding["severity"] != "error" or not finding.get("table") or finding["notice_id"] in sound:
+        return False
+    key = Key.of(finding["table"], finding)
+    return key not in published and not any(map(key.covers, published))

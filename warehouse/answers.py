@@ -1,0 +1,54 @@
+"""What the look-ups return. Rates are in percent."""
+
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True)
+class RatesAnswer:
+    month: date  # of several averaged, the latest
+    first_segment: float
+    second_segment: float
+    third_segment: float
+    notice_id: str
+    status: str
+    confirmed: bool
+    table: str
+    plan_year: int
+    version: int
+    law: str | None = None
+    applies: str | None = None
+    corridor_binds: bool | None = None
+    # For each segment 'minimum', 'maximum' or None; and the averages that the corridor acted on.
+    corridor_limits_met: tuple[str | None, ...] | None = None
+    unadjusted: tuple[float, ...] | None = None
+    stability_period: tuple[date, date] | None = None
+    averaged_months: tuple[date, ...] | None = None
+    averaged_notices: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class CurveAnswer:
+    month: date
+    notice_id: str
+    status: str
+    plan_year: int
+    version: int
+    curve: dict[float, float]  # maturity in years to rate
+
+
+@dataclass(frozen=True)
+class Projection:
+    """One coming month's rates for one plan year, on an assumption. Never stored."""
+
+    month: date
+    plan_year: int
+    law: str
+    first_segment: float
+    second_segment: float
+    third_segment: float
+    unadjusted: tuple[float, ...]
+    twenty_five_year_average: tuple[float, ...]
+    twenty_five_year_average_projected: bool
+    assumed_spot_rates: tuple[float, ...]
+    status: str = "projection"
