@@ -119,7 +119,7 @@ def parse(file: str, both_engines: bool, form: str) -> None:
 
     \b
     Example:
-      irs-rates parse fixtures/notices/2026-31.pdf
+      irs-rates parse fixtures/2026-31.pdf
     """
     from .. import flows
     from ..schemas.reading_tables import figure_records, notice_record

@@ -69,7 +69,7 @@ def ingest(paths: tuple[str, ...], prefect: bool, verbose: bool, **parameters: A
 
     \b
     Example:
-      irs-rates ingest fixtures/notices
+      irs-rates ingest fixtures
     """
     from .. import flows
 

@@ -22,7 +22,7 @@ os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
 
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler, APILogWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
 _STARTUP_SECONDS = 300
@@ -45,7 +45,6 @@ def prefect_api(with_scheduler: bool = False) -> Generator[str]:
         try:
             yield url
         finally:  # Deliver what is queued while there is still a server to take it.
-            APILogHandler.flush()
             APILogWorker.drain_all(timeout=30)
             EventsWorker.drain_all(timeout=30)
 

@@ -18,6 +18,9 @@ _OTHER_HEADING = re.compile(
     r"|Numerical Finding List\d?"
 )
 _SENTENCE_GOES_ON = re.compile(r"\b(?:in|to|and|of|under|with|by|see|See)$")
+_FOLLOWS_A_CITATION = re.compile(
+    r"[,.;)]|(?:provides?|continues|specifie[sd]|published|that|which|is|was|and|to|for)\b"
+)
 _GRID_GOES_ON = re.compile(r"Maturity|Yield|\d{1,3}\.\d\d?")
 _OPENING = re.compile(
     r"thisnotice(?:providesguidance|setsforthupdates)(?:on|asto)the"
@@ -41,7 +44,7 @@ class Item:
     @property
     def has_rates(self) -> bool:
         patterns = (_CURVE_TITLE, SPOT_SENTENCE, TWENTY_FIVE_YEAR_SENTENCE)
-        return any(self.prose.find_despite_footnotes(pattern) for pattern in patterns)
+        return any(self.prose.find(pattern) for pattern in patterns)
 
 
 def items_on_segment_rates(document: Document) -> list[Item]:
@@ -65,5 +68,7 @@ def _is_heading(document: Document, index: int) -> bool:
     """A number with a line to itself can also be part of a wrapped sentence, or strewn between a grid's columns."""
     before = document[index - 1].text if index else ""
     after = [line.text for line in document[index + 1 : index + 3]] or [""]
-    is_citation = _SENTENCE_GOES_ON.search(before) or after[0][:1].islower() or after[0][:1] in (",", ".", ")")
+    if after[0].startswith("This notice"):
+        return True
+    is_citation = _SENTENCE_GOES_ON.search(before) or _FOLLOWS_A_CITATION.match(after[0])
     return not is_citation and not any(map(_GRID_GOES_ON.fullmatch, after))

@@ -18,6 +18,11 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
 
     No figure is altered, and validation checks the result like any other.
     """
+    if keys[0].table == WEIGHTED.name:  # A range lies around its average, so size alone tells the three apart.
+        return [
+            [middle, low, high]
+            for low, middle, high in (sorted(row, key=lambda cell: cell.figure().value) for row in rows)
+        ]
     width = len(rows[0])
     own = {row.key._replace(month=None): row.values for row in earlier}
     expected = [_expected(key, own, width) for key in keys]
@@ -48,6 +53,8 @@ def _expected(key: Key, own: Mapping[Key, _Rates], width: int) -> _Rates:
     spot, treasury = own.get(Key(SPOT.name), ()), own.get(Key(TREASURY.name), ())
     corporate = own.get(Key(WEIGHTED.name, basis="corporate"), ())
     exact: list[Fraction] = []
+    if key.table == AVERAGE.name:
+        return _average_from_reference(key)
     if key.table == ADJUSTED.name and (corridor := law.find_corridor(year, key.law)):
         long_run_key = Key(TWENTY_FIVE_YEAR.name, plan_year=year)
         long_run = own.get(long_run_key) or bundled_reference().values.get(long_run_key, ())

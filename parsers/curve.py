@@ -7,11 +7,11 @@ from itertools import groupby, pairwise
 from ..schemas.law import MATURITIES
 from ..schemas.readings import Figure
 from .cells import Cell, blocks_of, is_header
+from .document import Line
 from .prose import Prose
 
 _MATURITY = re.compile(r"\d{1,3}\.[05]")
 _MOST_COLUMNS = 20
-_NEXT_TABLE = re.compile(r"firstsegment|asfollows")
 
 
 def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure, ...], list[int]]:
@@ -22,7 +22,13 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
     yields: list[Cell] = []
     for row in _rows_and_columns([cell for index in indexes for cell in cells[index]]):
         if 0 < sum(map(_is_maturity, row)) < len(row):
-            points += _pairs_in_row(row)
+            # A row can be broken between a maturity and its yield.
+            whole = (
+                [maturities.pop(), *row] if len(maturities) == 1 and not yields and not _is_maturity(row[0]) else row
+            )
+            points += _pairs_in_row(whole)
+            if len(whole) % 2 and _is_maturity(whole[-1]) and not maturities:
+                maturities.append(whole[-1])
             continue
         (maturities if _is_maturity(row[0]) else yields).extend(row)
         # Columns pair up only when they are equally long: one lost cell would shift all the rest.
@@ -44,12 +50,16 @@ def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
         if previous is None:
             if not _is_maturity(row[0]) or (index < header and row[0].text != "0.5"):
                 continue
-        elif _NEXT_TABLE.search(prose.between(previous + 1, index)) or (
+        elif any(map(_heads_another_table, prose.lines[previous + 1 : index])) or (
             count >= 2 * len(MATURITIES) and not _is_maturity(row[0])
         ):
             return
         yield index
         previous, count = index, count + len(row)
+
+
+def _heads_another_table(line: Line) -> bool:
+    return "Segment" in line.text and is_header(line.text)
 
 
 def _rows_and_columns(cells: list[Cell]) -> Iterator[list[Cell]]:

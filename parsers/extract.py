@@ -19,9 +19,13 @@ from .grid import find_grids
 from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_rows
 from .prose import Prose, where
 from .rate_tables import TableReader
-from .sentences import sentence_rows
+from .sentences import MONTH, sentence_rows
 
-_PLAN_YEAR_IN_CAPTION = re.compile(r"reflecting[a-z0-9]{2,9}forplanyearsbeginningin(?P<year>20\d\d)")
+# A caption can wrap so that its month or year has a line to itself, like a row's label.
+_DATES_IN_CAPTIONS = (
+    re.compile(r"reflecting[a-z0-9]{2,9}forplanyearsbeginningin(?P<year>20\d\d)"),
+    re.compile(f"(?:applicable|segmentrates|determined)for{MONTH}"),
+)
 _MONTH_RUN_INTO_YEAR = re.compile(rf"(?:{'|'.join(MONTH_NAMES)})20\d\d")
 _TWO_DECIMALS = re.compile(r"-?\d+\.\d\d")
 
@@ -65,7 +69,9 @@ def _extract(notice_id: str, prose: Prose) -> Notice:
     stated = list(sentence_rows(prose))
     rows = [row for row, _ in stated]
     in_prose = {index for _, indexes in stated for index in indexes}
-    in_prose |= {found.lines["year"] for found in prose.find(_PLAN_YEAR_IN_CAPTION)}
+    in_prose |= {
+        index for pattern in _DATES_IN_CAPTIONS for found in prose.find(pattern) for index in found.lines.values()
+    }
     cells = {index: row for index, line in enumerate(prose.lines) if index not in in_prose and (row := cells_of(line))}
 
     votes = votes_in_prose(prose)

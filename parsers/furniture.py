@@ -13,6 +13,7 @@ _DATE = rf"(?:{'|'.join(MONTH_NAMES)}) \d{{1,2}}, \d{{4}}"
 _ISSUE = r"(?:Bulletin No\. ?(\d{4})-(\d{1,2})|(\d{4})-(\d{1,2}) I\.R\.B\.)"
 _FOOTER = re.compile(rf"(?:\d{{1,4}} )?(?:(?:{_DATE}|{_ISSUE}) ?(?:\d{{1,4}}(?: |$))?){{1,2}}")
 _PAGE_NUMBER = re.compile(r"(?:page )?-? ?(?!(?:19|20)\d\d)\d{1,4} ?-?(?: ?(?:of|/) ?\d{1,4})?", re.IGNORECASE)
+_PRINTED_BY_A_BROWSER = re.compile(r"(?:https?|file)://\S+(?: \d+/\d+)?|\d\d?/\d\d?/\d{2,4}, \d\d?:\d\d.*")
 _ISSUE_NAMED = re.compile(r"(?:Bulletin No\.|Internal Revenue Bulletin:) ?(\d{4})-(\d{1,2})\b")
 _DIGITS = re.compile(r"\d+")
 _EDGE_LINES = 2
@@ -30,6 +31,7 @@ def without_furniture(document: Document) -> Document:
         for index, line in enumerate(document)
         if not is_footer[index]
         and not _PAGE_NUMBER.fullmatch(line.text)
+        and not _PRINTED_BY_A_BROWSER.fullmatch(line.text)
         # A Bulletin's page number can look like a year; then it stands between the footer's other two parts.
         and not (line.text.isdecimal() and is_footer[index - 1] and is_footer[index + 1])
     ]

@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from .breaks import FOOTNOTE_START
 from .cells import Cell, Kind, is_header
-from .prose import FOOTNOTE_START, Prose
+from .prose import Prose
 
 _LEAD_IN_END = re.compile(r"asfollows|shownbelow|(?<=[a-z]):(?!//)")
 _CAPTION = re.compile(r"24month(?:average)?segmentrates|weightedaveragerates|valuesegmentrates|historicalspot")

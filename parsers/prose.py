@@ -5,18 +5,16 @@ Justification, hyphenation and lost spaces then make no difference. Only two dig
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from .breaks import breaks
 from .document import Document, Line
 
 _SEPARATORS = re.compile(r"(?:[ ,]|(?<! )-|-(?!\d))+")  # all but a minus sign
 _BETWEEN_DIGITS = re.compile(r"(?<=\d) (?=\d)")
-FOOTNOTE_START = re.compile(r"(?:\[\d\]|[1-9]|\*) ?[A-Z][a-z]+ ")
-_MOST_FOOTNOTE_LINES = 24
-_MOST_RUNNING_HEAD_LINES = 2
-_LONGEST_SENTENCE = 400
+_LONGEST_SENTENCE = 200
 
 
 def squeeze(text: str) -> str:
@@ -46,35 +44,31 @@ class Prose:
     def find(self, pattern: re.Pattern[str]) -> list[Found]:
         return [self._found(match, 0, len(self.text), 0) for match in pattern.finditer(self.text)]
 
-    def find_despite_footnotes(self, pattern: re.Pattern[str]) -> list[Found]:
-        """As `find`; failing that, the first match that footnotes or a page break cut in two."""
+    def find_despite_breaks(self, pattern: re.Pattern[str]) -> list[Found]:
+        """As `find`; failing that, a match that footnotes, a page or a column cut in two, if there is just one."""
         if found := self.find(pattern):
             return found
-        for cut, resume in self._interruptions():
+        rejoined: dict[str, Found] = {}
+        for text, offset, cut, skipped in self._rejoined:
+            if match := pattern.search(text):
+                rejoined.setdefault(match[0], self._found(match, offset, cut, skipped))
+        return list(rejoined.values()) if len(rejoined) == 1 else []
+
+    @cached_property
+    def _rejoined(self) -> list[tuple[str, int, int, int]]:
+        """The text on both sides of each break: (text, where it starts, where it is joined, how much is left out)."""
+        joined: list[tuple[str, int, int, int]] = []
+        for cut, resume in dict.fromkeys(breaks(self.lines)):
             end, start = self._starts[cut], self._starts[resume]
             head, tail = self.text[max(0, end - _LONGEST_SENTENCE) : end], self.text[start : start + _LONGEST_SENTENCE]
             joint = " " if head[-1:].isdecimal() and tail[:1].isdecimal() else ""
-            if match := pattern.search(head + joint + tail):
-                return [self._found(match, end - len(head), len(head), start - end - len(joint))]
-        return []
+            joined.append((head + joint + tail, end - len(head), len(head), start - end - len(joint)))
+        return joined
 
     def _found(self, match: re.Match[str], offset: int, cut: int, skipped: int) -> Found:
         parts = {name: text for name, text in match.groupdict().items() if text}
         positions = {name: match.start(name) + offset + skipped * (match.start(name) >= cut) for name in parts}
         return Found(parts, {name: bisect_right(self._starts, at) - 1 for name, at in positions.items()})
-
-    def _interruptions(self) -> Iterator[tuple[int, int]]:
-        """Each run of lines that could be footnotes and page furniture: (first line, line after it)."""
-        count = len(self.lines)
-        for index, line in enumerate(self.lines):
-            if index and line.page != self.lines[index - 1].page:
-                for cut in range(index, max(0, index - _MOST_FOOTNOTE_LINES), -1):
-                    yield from (
-                        (cut, resume) for resume in range(index, min(count, index + _MOST_RUNNING_HEAD_LINES + 1))
-                    )
-            elif FOOTNOTE_START.match(line.text):
-                ends = range(index, min(count, index + _MOST_FOOTNOTE_LINES))
-                yield from ((index, last + 1) for last in ends if self.lines[last].text.endswith("."))
 
 
 def where(line: Line) -> str:

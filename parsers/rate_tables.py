@@ -7,7 +7,7 @@ from datetime import date
 from ..schemas.eras import month_in_table
 from ..schemas.law import LAWS, law_in_force
 from ..schemas.readings import Key, PrintedRow, Remark, Severity
-from ..schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, RATE_TABLES, TRANSITIONAL, WEIGHTED
+from ..schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, RATE_TABLES, SPOT, TRANSITIONAL, WEIGHTED
 from . import table_kinds
 from .cells import Cell
 from .column_order import in_confirmed_order
@@ -55,8 +55,8 @@ class TableReader:
         else:
             keys = [self._key(grid, kind, label) for label in labels]
         if in_blocks and (reordered := in_confirmed_order(keys, rates, self.rows)) != rates:
-            problem = "came in blocks, out of order; read in the one order that its arithmetic confirms"
-            self._remark(grid, "column_order", "info", problem, keys[0].table)
+            problem = "came with its columns out of order; read in the one order that its arithmetic confirms"
+            self._remark(grid, "column_order", "warning", problem, keys[0].table)
             rates = reordered
         keyed = list(zip(keys, rates, strict=True))
         rows = [_row(Key(AVERAGE.name, key.month), cells[:3]) for key, cells in keyed if both]
@@ -65,7 +65,8 @@ class TableReader:
         if wrong := [name for name in table_kinds.captions(grid) if name not in tables]:
             problem = f"is captioned as {RATE_TABLES[wrong[0]].title}; told by its columns and its section"
             self._remark(grid, "caption", "warning", problem, rows[0].key.table)
-        if len({label.month for label in labels}) > 1 and len({label.plan_year for label in labels}) == 1:
+        is_series = len({label.month for label in labels}) > 1 and len({label.plan_year for label in labels}) == 1
+        if is_series or kind == SPOT.name or (keys[0].plan_year and not labels[0].plan_year):
             self.history.update(range(len(self.rows), len(self.rows) + len(rows)))
         self.rows += rows
 

@@ -10,7 +10,7 @@ Rows = list[list[Cell]]
 
 
 def rows_of_rates(grid: Grid, width: int) -> tuple[Rows, bool]:
-    """The rates, `width` to a row, and whether they came in blocks, whose order is less sure than a line's."""
+    """The rates, `width` to a row, and whether rows are broken over lines, which makes their order less sure."""
     if strays := grid.of_kind("garbled") + grid.of_kind("word"):
         raise MalformedTableError(f"{strays[0].text!r} is not a rate or a label")
     rows: Rows = []
@@ -21,11 +21,9 @@ def rows_of_rates(grid: Grid, width: int) -> tuple[Rows, bool]:
         if len(rates) % width:
             raise MalformedTableError(f"{len(rates)} rates do not fill rows of {width}")
         per_line = [len(list(line)) for _, line in groupby(rates, lambda cell: cell.line)]
-        if count <= 1 or not any(size % width for size in per_line):
-            rows += rows_from_blocks(rates, [width])
-        else:
-            rows += rows_from_blocks(rates, _block_widths(cells, count, width))
-            in_blocks = True
+        is_broken = any(size % width for size in per_line)
+        rows += rows_from_blocks(rates, _block_widths(cells, count, width) if is_broken and count > 1 else [width])
+        in_blocks |= is_broken
     return rows, in_blocks
 
 

@@ -50,7 +50,7 @@ def named_month(found: Found) -> date | None:
 def sentence_rows(prose: Prose) -> Iterator[tuple[PrintedRow, list[int]]]:
     """Each row, labelled with the month that its sentence names, and the indexes of the lines that hold its rates."""
     for pattern, key, quoted in _SENTENCES:
-        for found in prose.find_despite_footnotes(pattern):
+        for found in prose.find_despite_breaks(pattern):
             names = [name for name in found.parts if name.startswith("rate")]
             figures = tuple(printed_figure(found.parts[name], prose.lines[found.lines[name]]) for name in names)
             labelled = key._replace(month=named_month(found), plan_year=_plan_year(found))

@@ -76,7 +76,8 @@ def captions(grid: Grid) -> list[str]:
 
 
 def has_unadjusted_and_adjusted_columns(grid: Grid) -> bool:
-    return "not" in grid.columns and grid.columns.count("first") > 1
+    months = len(grid.of_kind("month"))
+    return months > 0 and len(grid.of_kind("number")) > 4 * months and "adjusted" in grid.lead_in + grid.caption
 
 
 def weighted_basis(grid: Grid) -> str | None:

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from .law import LUMP_SUM_SHARE, MATURITIES, PERMISSIBLE_RANGE, SEGMENT_MATURITIES, TRANSITIONAL_SHARE, Corridor
 from .months import months_before
+from .rates import show_rate
 
 # The largest second difference in any real curve, in basis points, up to each maturity in years.
 LARGEST_REAL_BEND = ((5.0, 28), (10.0, 4), (100.0, 2))
@@ -42,6 +43,15 @@ def bends(curve: Sequence[int]) -> list[tuple[float, int, int]]:
         (maturity, abs(before - 2 * rate + after), limit)
         for (maturity, limit), before, rate, after in zip(_BEND_LIMITS, curve, curve[1:], curve[2:], strict=False)
     ]
+
+
+def show_bend(curve: Sequence[int], position: int) -> str:
+    """The arithmetic of `bends` at one inner point."""
+    maturity, size, limit = bends(curve)[position - 1]
+    before, rate, after = map(show_rate, curve[position - 1 : position + 2])
+    return (
+        f"at {maturity} years: |{before} - 2 x {rate} + {after}| = {show_rate(size)}; the limit is {show_rate(limit)}"
+    )
 
 
 def months_of_24_month_average(month: date) -> tuple[date, ...]:

@@ -27,6 +27,9 @@ def check_against_reference(audit: Audit) -> None:
                 f"printed {show_rates(claim.values)}; reference {show_rates(values)}, from {_source(audit, claim.key)}"
             )
             measurements.append(compare(check, claim, Known.exactly(values), "the bundled reference has", working))
+    for each in measurements:  # The bundled history agreeing with itself proves nothing, so it is not put on record.
+        if each.reading and each.reading.source.origin == "bundled" and each.key:
+            each.working *= reference.sources[each.key] == TREASURY_CURVES
     for claim in audit.settle("reference", measurements):
         audit.corroborate(claim)
         claim.confirmed |= claim.key.table == SPOT.name and reference.sources[claim.key] == TREASURY_CURVES

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ..schemas import law
 from ..schemas.eras import expected_plan_year_rows, month_in_table, required_tables
-from ..schemas.formulas import bends
+from ..schemas.formulas import bends, show_bend
 from ..schemas.months import add_months
 from ..schemas.rates import show_rate, show_rates
 from ..schemas.readings import Key, Reading, Remark
@@ -112,13 +112,10 @@ def _smoothness(claim: Claim) -> Iterator[Measurement]:
     peaks = [at for at, over in enumerate(excess) if over > 0 and sizes[at] < sizes[at + 1] >= sizes[at + 2]]
     worst = excess.index(max(excess))
     for at in sorted({*peaks, worst}):
-        maturity, size, limit = all_bends[at]
         before, rate, after = claim.values[at : at + 3]
-        working = (
-            f"at {maturity} years: |{show_rate(before)} - 2 x {show_rate(rate)} + {show_rate(after)}| = {show_rate(size)}, "
-            f"against a limit of {show_rate(limit)}"
-        )
-        problem = f"The curve runs {show_rates((before, rate, after))} around {maturity} years, a sharper bend than any real one"
+        run = f"{show_rates((before, rate, after))} around {all_bends[at][0]} years"
+        problem = f"The curve runs {run}, a sharper bend than any real one"
+        working = show_bend(claim.values, at + 1)
         measurement = count_faults(checks.CURVE_SMOOTHNESS, claim, max(excess[at], 0), problem, working)
         measurement.position = at + 1
         measurement.expected = Known.exactly(

@@ -11,7 +11,7 @@ def lay_out(claim: Claim, exact: Sequence[Fraction], expression: Callable[[int],
     """A line a figure: 'first_segment: (...) / 24 = 4.41958 -> 4.42; printed 4.42'."""
     lines = [
         f"{claim.row.column(at)}: {expression(at)} = {show_unrounded(value)} -> {show_rate(round_half_up(value))}; "
-        f"printed {show_rate(claim.values[at])}"
+        f"{'the erratum gives' if claim.values[at] != claim.row.values[at] else 'printed'} {show_rate(claim.values[at])}"
         for at, value in enumerate(exact)
     ]
     return "\n".join([heading, *lines]).strip()

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from ..schemas.arrow import Record
 from ..schemas.errors import UsageError
+from ..schemas.formulas import show_bend
+from ..schemas.rates import basis_points
 from ..schemas.law import MATURITIES
 from ..schemas.notice_ids import IRS_SITE, bulletin_html_path, notice_pdf_path
 from ..schemas.readings import Key
@@ -77,6 +79,8 @@ def _explain(
     findings = [each for each in findings if about(each) and (each["month"] or each["plan_year"])]
     errata = [each for each in findings if each["check"] == "erratum"]
     checks = [each for each in snapshot.records(CHECKS, month=key.month) if _bears_on(each, key)]
+    if row and maturity:
+        checks = [_at_maturity(each, snapshot, maturity) for each in checks]
     return Explanation(
         str(key) + (f" at {maturity} years" if maturity else ""),
         key.table,
@@ -87,6 +91,15 @@ def _explain(
         checks,
         [each for each in findings if each not in errata],
     )
+
+
+def _at_maturity(check: Record, snapshot: Snapshot, maturity: float) -> Record:
+    """Only a curve's sharpest bend is on record, so the one at this point is worked out from the published curve."""
+    if (check["check"], check["outcome"]) != ("curve_smoothness", "passed"):
+        return check
+    curve = [basis_points(point["rate"]) for point in snapshot.records(CURVE, month=check["month"])]
+    position = min(max(MATURITIES.index(maturity), 1), len(MATURITIES) - 2)
+    return check | {"working": f"{show_bend(curve, position)}\nnearest its limit, {check['working']}"}
 
 
 def _bears_on(check: Record, key: Key) -> bool:

@@ -44,7 +44,7 @@ class Snapshot(Mapping[str, pa.Table]):
     def __bool__(self) -> bool:
         return True
 
-    def records(self, table: Table, **wanted: object) -> list[Record]:
+    def records(self, table: Table, /, **wanted: object) -> list[Record]:
         """The rows whose columns have the wanted values."""
         rows = self[table.name]
         for name, value in wanted.items():
