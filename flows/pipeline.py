@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
+from operator import itemgetter
 from types import TracebackType
 from typing import Self
 
@@ -13,12 +14,12 @@ from ..parsers.pool import ReaderPool, worker_count
 from ..schemas.arrow import Record
 from ..schemas.errors import IrsRatesError
 from ..schemas.reading_tables import source_of
-from ..schemas.readings import Reading
+from ..schemas.readings import Key, Reading
 from ..schemas.tables import FINDINGS, NOTICES
 from ..sources.catalogue import bulletin_of
 from ..sources.listing import ListingPage, read_listing_page
 from ..sources.site import Download, Site
-from ..validation.checks import PREVIOUS_VERSION
+from ..validation.checks import DOCUMENT_AGREEMENT, PREVIOUS_VERSION
 from ..warehouse.manifest import Settings, sha256
 from ..warehouse.snapshot import Snapshot, newest_snapshot, open_snapshot
 from ..warehouse.store import Location
@@ -30,6 +31,9 @@ from .summary import RunSummary
 
 _MOST_RACES_LOST = 20
 UNRELATED = "it holds no rate notice"
+
+
+_identity = itemgetter("check", "severity", "sha256", "row", "maturity", *Key._fields)
 
 
 @dataclass(frozen=True)
@@ -131,6 +135,7 @@ class Pipeline:
         if newest:
             self.summary.version = newest.manifest.number
             self._collect_findings(parent, newest)
+            self._note_agreement_with_history(newest)
         return self.summary
 
     def _publish_until_won(
@@ -151,10 +156,10 @@ class Pipeline:
 
     def _collect_findings(self, parent: Snapshot | None, newest: Snapshot) -> None:
         """Those on this run's documents, and those that this run brought about. Old trouble is for `status`."""
-        earlier = {tuple(each.values()) for each in parent.records(FINDINGS)} if parent else set[tuple[object, ...]]()
+        earlier = set(map(_identity, parent.records(FINDINGS) if parent else ()))
         names = {notice["sha256"]: notice["file_name"] for notice in newest.records(NOTICES)}
         for finding in newest.records(FINDINGS):
-            is_new = tuple(finding.values()) not in earlier or (
+            is_new = _identity(finding) not in earlier or (
                 self.summary.published and finding["check"] == PREVIOUS_VERSION.name
             )
             is_ours = finding["withheld"] if self.reparse else finding["sha256"] in self._documents
@@ -163,6 +168,18 @@ class Pipeline:
             elif finding["severity"] == "warning" and is_new:
                 self.summary.warnings.append(finding)
         self.summary.warnings.sort(key=lambda finding: finding["month"] or date.min)
+
+    def _note_agreement_with_history(self, newest: Snapshot) -> None:
+        bundled = {notice["notice_id"] for notice in self.notices_held if notice["origin"] == "bundled"}
+        compared = bundled & {each.notice_id for each in self._readings if each.source.origin == "download"}
+        if compared and not self.reparse:
+            differing = compared & {
+                each["notice_id"] for each in newest.records(FINDINGS, check=DOCUMENT_AGREEMENT.name)
+            }
+            named = f"; these differ: {', '.join(sorted(differing))}" if differing else ""
+            self.summary.notes.append(
+                f"{len(compared - differing)} downloaded notice(s) confirm the bundled figures{named}."
+            )
 
     def _parse_one(self, each: Input) -> Parsed:
         try:

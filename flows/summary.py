@@ -1,5 +1,6 @@
 """What a run did, for the terminal, the exit status and Prefect's artifact alike."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
@@ -11,6 +12,7 @@ from ..warehouse.findings import describe_finding
 
 _MOST_WARNINGS_SHOWN = 5
 _MOST_ERRORS_SHOWN = 20
+_ALWAYS_SHOWN = ("document_agreement", "previous_version", "unknown_table", "unused_erratum")
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,7 @@ class RunSummary:
     def lines(self) -> list[str]:
         lines = [f"Skipped {name}: {why}." for name, why in self.skipped]
         lines += (f"Rejected {name}: {cause}." for name, cause in self.rejected)
-        lines += (f"Warning: {describe_finding(each)}" for each in self.warnings[-_MOST_WARNINGS_SHOWN:])
-        if len(self.warnings) > _MOST_WARNINGS_SHOWN:
-            lines.append(
-                f"... and {len(self.warnings) - _MOST_WARNINGS_SHOWN} more warnings: `irs-rates show findings --severity warning`."
-            )
+        lines += self._warning_lines()
         lines += self._error_lines()
         lines += self._month_table()
         lines += (f"Differs from the IRS's table: {each}" for each in self.differences)
@@ -78,6 +76,18 @@ class RunSummary:
         if self.source_error:
             lines.append(f"Stopped: {self.source_error}")
         return [*lines, self.headline]
+
+    def _warning_lines(self) -> list[str]:
+        """Many are summed up, save those about figures that differ between documents or versions."""
+        is_short = len(self.warnings) <= _MOST_WARNINGS_SHOWN
+        shown = [each for each in self.warnings if is_short or each["check"] in _ALWAYS_SHOWN][:_MOST_ERRORS_SHOWN]
+        lines = [f"Warning: {describe_finding(each)}" for each in shown]
+        if rest := Counter(each["check"] for each in self.warnings if each not in shown):
+            counts = ", ".join(f"{count} {check}" for check, count in rest.most_common())
+            lines.append(
+                f"Warnings, which withhold nothing: {counts}. See `irs-rates show findings --severity warning`."
+            )
+        return lines
 
     def _error_lines(self) -> list[str]:
         lines = [f"Withheld: {describe_finding(each)}" for each in self.errors[:_MOST_ERRORS_SHOWN]]

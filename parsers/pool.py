@@ -30,24 +30,24 @@ class ReaderPool:
     command = (sys.executable, "-P", "-m", f"{__package__}.worker")
 
     def __init__(self, seconds: float = MAX_SECONDS) -> None:
-        self._seconds = seconds
+        self.seconds = seconds
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
         self._started: list[subprocess.Popen[bytes]] = []
 
     def read(self, content: bytes, source: Source, both_engines: bool) -> list[Reading]:
         worker = self._take()
         assert worker.stdin and worker.stdout
-        timer = threading.Timer(self._seconds, worker.kill)
+        timer = threading.Timer(self.seconds, worker.kill)
         timer.daemon = True
         timer.start()
         try:
-            pickle.dump((content, source, both_engines, self._seconds), worker.stdin)
+            pickle.dump((content, source, both_engines, self.seconds), worker.stdin)
             worker.stdin.flush()
             answer: list[Reading] | str = pickle.load(worker.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             timed_out = timer.finished.wait(0.1)
             _stop(worker)
-            cause = f"reading it passed the time limit of {self._seconds:g} s" if timed_out else "it crashed the reader"
+            cause = f"reading it passed the time limit of {self.seconds:g} s" if timed_out else "it crashed the reader"
             raise RejectedDocumentError(cause) from None
         finally:
             timer.cancel()

@@ -105,11 +105,19 @@ def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
         where = "another row for the same key has" if is_duplicate else f"{_name(rival)} has"
         measurement = compare(check, claim, Known.exactly(rival.values), where, "")
         measurement.problem += "; nothing tells which is right" if is_tied else ", which is published"
-        measurement.working, measurement.deviation = measurement.problem, 2 if is_tied else 1
+        measurement.working = measurement.problem
+        measurement.deviation = 2 if is_tied else 1 if _gives_way(claim, rival) else measurement.deviation
         yield measurement
         if is_tied and claim is best[0]:  # or a claim that lost to both would be published in their place
             for loser in (other for other in audit.claims[key] if other not in best and not other.withheld):
                 audit.withhold(loser, measurement)
+
+
+def _gives_way(claim: Claim, winner: Claim) -> bool:
+    """Whether losing is no new fault: it has failed already, the IRS has reissued it, or the user has chosen."""
+    mine, theirs = claim.reading.source.last_modified, winner.reading.source.last_modified
+    is_reissued = claim.reading.notice_id == winner.reading.notice_id and (theirs or "") > (mine or "")
+    return claim.withheld or is_reissued or bool(winner.accepted_positions) or claim.status == "reference"
 
 
 def _name(claim: Claim) -> str:

@@ -1,10 +1,10 @@
-"""Adjusted segment rates against their corridor, and the rows that the law fixes but no notice tabulates."""
+"""Adjusted segment rates against their corridor."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ..schemas import formulas, law
-from ..schemas.rates import rounded, show_rate
+from ..schemas.rates import show_rate
 from ..schemas.readings import Key
 from ..schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
 from . import checks
@@ -26,19 +26,7 @@ def _inputs(key: Key) -> tuple[law.Corridor, Key, Key]:
     return corridor, Key(AVERAGE.name, key.month), Key(TWENTY_FIVE_YEAR.name, plan_year=key.plan_year)
 
 
-def derive(key: Key, average: Rates, long_run: Rates) -> tuple[Rates, str]:
-    """A row's rates, and the working."""
-    corridor = _inputs(key)[0]
-    rates = rounded(_within(corridor)([average, long_run]))
-    inputs = [Known.exactly(average), Known.exactly(long_run)]
-    lines = (
-        f"{name}: {_expression(corridor, inputs, at)} -> {show_rate(rates[at])}"
-        for at, name in enumerate(ADJUSTED.value_names)
-    )
-    return rates, "\n".join(lines)
-
-
-def _expression(corridor: law.Corridor, inputs: Sequence[Known], segment: int) -> str:
+def show_corridor(corridor: law.Corridor, inputs: Sequence[Known], segment: int) -> str:
     average, long_run = inputs
     low, high = formulas.corridor_limits(long_run.low[segment], corridor)
     centre = f"the 25-year average {long_run.show(segment)}"
@@ -57,7 +45,7 @@ def check_corridors(audit: Audit) -> None:
             audit.not_run(checks.CORRIDOR, claim, [long_run_key if average else average_key])
             return None
         exact, expected = recompute(_within(corridor), [average, long_run])
-        working = lay_out(claim, exact, lambda segment: _expression(corridor, (average, long_run), segment))
+        working = lay_out(claim, exact, lambda segment: show_corridor(corridor, (average, long_run), segment))
         return compare(
             checks.CORRIDOR, claim, expected, f"the {corridor.law} corridor gives", working, (average, long_run)
         )

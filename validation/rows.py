@@ -11,11 +11,10 @@ from ..schemas.months import describe_months, gaps_in, runs_of
 from ..schemas.notice_ids import year_and_serial
 from ..schemas.rates import as_percent
 from ..schemas.readings import Key, Reading
-from ..schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, STATUSES, TWENTY_FIVE_YEAR
+from ..schemas.tables import AVERAGE, CURVE, RATE_TABLES, STATUSES
 from . import checks
-from .audit import Audit, about
+from .audit import Audit
 from .claims import Claim, Measurement, Rates
-from .corridor import derive
 
 _LAST_MATURITY_IN_A_SEGMENT = law.SEGMENT_MATURITIES[-1][1]
 
@@ -50,28 +49,6 @@ def _precedence(claim: Claim) -> tuple[int, date, tuple[int, int], list[int]]:
 def _issued(reading: Reading) -> date:
     """A notice's number does not give its order; its month does."""
     return reading.applicable_month or max((row.key.month for row in reading.rows if row.key.month), default=date.max)
-
-
-def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
-    """A row under each law for each month that a plan year can use, but never in place of one that was withheld."""
-    failed = [
-        Key.of(ADJUSTED.name, each)
-        for each in audit.findings
-        if (each["severity"], each.get("table")) == ("error", ADJUSTED.name)
-    ]
-    derived: dict[Key, Row] = {}
-    for plan_year, long_run in (
-        (key.plan_year, row) for key, row in rows.items() if key.table == TWENTY_FIVE_YEAR.name
-    ):
-        for month in law.months_of_plan_year(plan_year or 0):
-            average = rows.get(Key(AVERAGE.name, month))
-            for corridor in law.corridors_for(plan_year or 0) if average else ():
-                key = Key(ADJUSTED.name, month, plan_year, corridor.law)
-                if average and key not in rows and not any(each.month and each.covers(key) for each in failed):
-                    values, working = derive(key, average.values, long_run.values)
-                    derived[key] = Row(values, average.notice_id, "derived")
-                    audit.checks_run.append(about("derivation", None, key) | {"outcome": "passed", "working": working})
-    return derived
 
 
 def check_for_missing_months(audit: Audit, rows: dict[Key, Row]) -> None:

@@ -10,6 +10,7 @@ from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
 from . import agreement, averages, blends, corridor, rows, shape, spot, weighted
 from .audit import Audit
 from .claims import Claim
+from .derived import derived_rows
 from .errata import Erratum, apply_errata
 from .reference_rows import reference_claims
 
@@ -51,7 +52,7 @@ def run_checks(
     agreement.check_documents_agree(audit)
 
     published = rows.winning_rows(audit)
-    published |= rows.derived_rows(audit, published)
+    published |= derived_rows(audit, published)
     rows.check_for_missing_months(audit, published)
     return published, audit
 

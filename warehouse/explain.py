@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from ..schemas.arrow import Record
 from ..schemas.errors import UsageError
 from ..schemas.formulas import show_bend
-from ..schemas.rates import basis_points
 from ..schemas.law import MATURITIES
 from ..schemas.notice_ids import IRS_SITE, bulletin_html_path, notice_pdf_path
+from ..schemas.rates import basis_points
 from ..schemas.readings import Key
 from ..schemas.tables import CHECKS, CURVE, FINDINGS, NOTICES, PRINTED_FIGURES, RATE_TABLES, SPOT
 from .held_rows import not_held

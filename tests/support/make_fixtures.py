@@ -1,11 +1,9 @@
 """Writes fixtures/ from the bundled figures: python -m tests.support.make_fixtures"""
 
-from pathlib import Path
-
+from .paths import FIXTURES
 from .typesetting import STYLES, as_html, as_pdf, as_text
 from .wording import blocks_of, history
 
-FIXTURES = Path(__file__).parents[2] / "fixtures"
 # A PDF and a text for each era, in as many styles as there are.
 PDF_STYLES = {
     "2008-105": "word",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from irs_rates.flows.history import bundled_readings
 from irs_rates.schemas.months import month_name
 from irs_rates.schemas.rates import show_rate
+from irs_rates.schemas.reference import TREASURY_CURVES, Reference, bundled_reference
 
 SEGMENT_HEADS = ["First Segment", "Second Segment", "Third Segment"]
 MARK = (
@@ -28,6 +29,14 @@ class Block(NamedTuple):
 @cache
 def history():
     return {reading.notice_id: reading for reading in bundled_readings()}
+
+
+def reference_without(*readings):
+    """The reference series as they are for a notice newer than the release: with no copy of its figures."""
+    full = bundled_reference()
+    keys = {row.key for reading in readings for row in reading.rows if full.sources.get(row.key) != TREASURY_CURVES}
+    parts = (full.values, full.curve_checksums, full.sources)
+    return Reference(*({key: value for key, value in part.items() if key not in keys} for part in parts))
 
 
 def with_values(reading, table, change, **labels):
