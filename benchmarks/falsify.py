@@ -26,6 +26,7 @@ from tests.support.wording import blocks_of, history, reference_without
 FAULTS = ("changed digit", "swapped digits", "dropped row", "swapped columns", "previous month's row")
 SIZES = (("0.01", 1), ("0.02-0.09", 9), ("0.10-0.29", 29), ("0.30 or more", 10_000))
 NOT_RECOMPUTABLE = ("treasury_30_year_rates", "composite_corporate_rates")
+OUTCOMES = ("withheld", "warned", "missed")
 LARGE = 30
 
 
@@ -50,7 +51,7 @@ class Result(NamedTuple):
     table: str
     fault: str
     size: int | None  # of the largest change, in basis points; None for a dropped row
-    outcome: str  # withheld, warned or missed
+    outcome: str
     disturbed: int
     what: str
 
@@ -142,7 +143,7 @@ def run(seed):
         if key != row.key and key.month not in own_months and _values(truth, key) != _values(published, key)
     ]
     size = None if None in values else max(abs(new - old) for new, old in zip(values, row.values, strict=True))
-    what = f"seed {seed}: Notice {reading.notice_id}, {row.key}, {fault}, size {size}: {outcome}, disturbs {len(disturbed)}"
+    what = f"seed {seed}: {reading.notice_id}, {row.key}, {fault} ({size}): {outcome}, disturbs {len(disturbed)}"
     return Result(row.key.table, fault, size, outcome, len(disturbed), what)
 
 
@@ -166,15 +167,12 @@ def main():
     columns = [*(name for name, _ in SIZES), "dropped row"]
     print(f"| Table | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
     for table in RATE_TABLES:
-        cells = (tally[table, column] for column in columns)
-        print(
-            f"| `{table}` | {' | '.join(' / '.join(str(cell[name]) for name in ('withheld', 'warned', 'missed')) for cell in cells)} |"
-        )
+        cells = (" / ".join(str(tally[table, column][name]) for name in OUTCOMES) for column in columns)
+        print(f"| `{table}` | {' | '.join(cells)} |")
     broken = [each for each in results if breaks_the_promise(each)]
     disturbing = [each for each in results if each.disturbed]
-    print(
-        f"\nEach cell is withheld / warned / missed. {runs} runs; {len(disturbing)} disturb another month; {len(broken)} break the promise."
-    )
+    print(f"\nEach cell is {' / '.join(OUTCOMES)}.")
+    print(f"{runs} runs; {len(disturbing)} disturb another month; {len(broken)} break the promise.")
     print(*dict.fromkeys(each.what for each in (*broken, *disturbing)), sep="\n")
     return int(bool(broken))
 

@@ -11,13 +11,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
 from ..parsers.read import read_document
 from ..schemas import formulas
+from ..schemas.arrow import to_parquet
 from ..schemas.law import MATURITIES
 from ..schemas.months import add_months
-from ..schemas.notice_ids import notice_id
+from ..schemas.notice_ids import notice_id, year_and_serial
 from ..schemas.rates import basis_points, rounded, show_rate
 from ..schemas.reading_tables import readings_to_tables
 from ..schemas.readings import Key, Reading, Source
@@ -50,12 +49,10 @@ def write_bundle(corpus: Path, folder: Path | None = None) -> None:
 
     readings = _read_corpus(corpus)
     for name, table in readings_to_tables(readings).items():
-        path = target(HISTORY_FOLDER / f"{name}.parquet")
-        pq.write_table(table, path, compression="zstd", compression_level=19)  # pyright: ignore[reportUnknownMemberType]
+        target(HISTORY_FOLDER / f"{name}.parquet").write_bytes(to_parquet(table, "zstd"))
     entries = {Entry(each.notice_id, _month_of(each), each.bulletin or "") for each in readings} | {*_LATE_2013}
-    _write_csv(
-        target(CATALOGUE_FILE), Entry._fields, sorted(entries, key=lambda entry: (entry.applicable_month, entry))
-    )
+    by_month = sorted(entries, key=lambda entry: (entry.applicable_month, year_and_serial(entry.notice_id)))
+    _write_csv(target(CATALOGUE_FILE), Entry._fields, by_month)
 
     curves = _treasury_curves(corpus / "reference")
     reference = _reference(readings, curves)
@@ -104,10 +101,11 @@ def _reference(readings: list[Reading], curves: dict[date, Rates]) -> Reference:
     for key, row in published.items():
         if key.table == CURVE.name:
             checksums[key], sources[key] = curve_checksum(row.values), row.notice_id
-        elif key.table in (SPOT.name, TREASURY.name, COMPOSITE.name, TWENTY_FIVE_YEAR.name):
-            # Notice 2007-81's history has no curves, so Treasury's stay on as the independent witness to it.
-            if key.table != SPOT.name or key._replace(table=CURVE.name) in published:
-                values[key], sources[key] = row.values, row.notice_id
+        # Notice 2007-81's history has no curves, so Treasury's stay on as the independent witness to its spot rates.
+        elif key.table in (TREASURY.name, COMPOSITE.name, TWENTY_FIVE_YEAR.name) or (
+            key.table == SPOT.name and key._replace(table=CURVE.name) in published
+        ):
+            values[key], sources[key] = row.values, row.notice_id
     return Reference(values, checksums, sources)
 
 

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
+from ..schemas.arrow import from_parquet
 from ..schemas.reading_tables import readings_from_tables
 from ..schemas.readings import Reading
 from ..schemas.tables import NOTICES, PRINTED_FIGURES
@@ -11,6 +10,8 @@ from ..schemas.tables import NOTICES, PRINTED_FIGURES
 HISTORY_FOLDER = Path(__file__).parent / "data"
 
 
-def bundled_readings(folder: Path = HISTORY_FOLDER) -> list[Reading]:
-    notices, figures = (pq.ParquetFile(folder / f"{table.name}.parquet").read() for table in (NOTICES, PRINTED_FIGURES))
+def bundled_readings() -> list[Reading]:
+    notices, figures = (
+        from_parquet((HISTORY_FOLDER / f"{table.name}.parquet").read_bytes()) for table in (NOTICES, PRINTED_FIGURES)
+    )
     return readings_from_tables(notices, figures)

@@ -26,7 +26,6 @@ def compare_with_irs_table(site: Site, snapshot: Snapshot, summary: RunSummary) 
         for key in shared
         if ours[key] != theirs[key]
     )
-    summary.notes.append(
-        f"The IRS's 417(e) table: {len(shared) - len(summary.differences)} rows agree, {len(summary.differences)} differ, "
-        f"{len(theirs) - len(shared)} are not held here."
-    )
+    differ = len(summary.differences)
+    counts = f"{len(shared) - differ} rows agree, {differ} differ, {len(theirs) - len(shared)} are not held here"
+    summary.notes.append(f"The IRS's 417(e) table: {counts}.")

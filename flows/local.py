@@ -68,11 +68,8 @@ def rebuild(
 ) -> RunSummary:
     """Parse the newest version's documents again from the archive, and check everything by today's rules."""
     with Pipeline(warehouse, Rules.load(errata, bundled_errata), both_engines) as pipeline:
-        open_snapshot(pipeline.writer.store)  # says so if there is nothing to rebuild
+        names = open_snapshot(pipeline.writer.store).documents()
         pipeline.reparse = True
-        names = {
-            notice["sha256"]: notice["file_name"] for notice in pipeline.notices_held if notice["origin"] != "bundled"
-        }
         inputs = [
             Input(name, partial(_from_archive, pipeline.writer, digest), Source(digest, name))
             for digest, name in names.items()

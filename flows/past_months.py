@@ -85,9 +85,8 @@ def _take_catalogued(downloads: Downloads, entry: Entry, refresh: bool) -> str:
         if downloads.is_set_aside(parsed.sha256):
             return "a rollback set it aside"
         if entry.notice_id not in parsed.notice_ids:
-            failures.append(
-                f"{file_name_of(url)}: {parsed.rejection or ('it holds another notice' if parsed.notice_ids else UNRELATED)}"
-            )
+            cause = parsed.rejection or ("it holds another notice" if parsed.notice_ids else UNRELATED)
+            failures.append(f"{file_name_of(url)}: {cause}")
             continue
         downloads.pipeline.take(parsed)
         if _is_whole(parsed, entry) and not any(other in visits for other in urls[urls.index(url) + 1 :]):

@@ -55,7 +55,7 @@ class Pipeline:
         self.start = self.writer.recover()
         self.settings = self.start.manifest.settings if self.start else Settings()
         self.notices_held = self.start.records(NOTICES) if self.start else []
-        self.summary = RunSummary(self.writer.store.location, self.start and self.start.manifest.number)
+        self.summary = RunSummary(self.writer.store.location, self.start.manifest.number if self.start else None)
         self.reparse = False
         self._readings: list[Reading] = []
         self._documents: set[str] = set()
@@ -123,7 +123,7 @@ class Pipeline:
         self.summary.notices = list(dict.fromkeys(reading.notice_id for reading in self._readings))
 
     def finish(self, command: str, apply_new_rules: bool = True, accept_changes: bool = False) -> RunSummary:
-        """Validate and publish, if anything can have changed. Whoever loses a race starts over from the winner's version."""
+        """Validate and publish, if anything can have changed. The loser of a race starts over."""
         self._pool.close()
         settings = self.rules.applied_to(self.settings)
         rules_changed = (

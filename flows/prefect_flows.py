@@ -11,8 +11,9 @@ from . import prefect_setup  # isort: skip  # must come first: it turns telemetr
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.schedules import Cron
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from ..schemas.errors import UsageError

@@ -51,7 +51,8 @@ class RunSummary:
         if self.published:
             outcome = f"Published version {self.version} of {self.warehouse}"
         elif self.version:
-            outcome = f"{'Nothing published' if self.exit_status else 'Nothing new'}: {self.warehouse} stays at version {self.version}"
+            outcome = "Nothing published" if self.exit_status else "Nothing new"
+            outcome += f": {self.warehouse} stays at version {self.version}"
         else:
             outcome = f"Nothing published to {self.warehouse}"
         counts = (

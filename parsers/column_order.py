@@ -67,6 +67,6 @@ def _expected(key: Key, own: Mapping[Key, _Rates], width: int) -> _Rates:
 
 
 def _average_from_reference(key: Key) -> _Rates:
-    months = formulas.months_of_24_month_average(key.month) if key.month else []
+    months = formulas.months_of_24_month_average(key.month) if key.month else ()
     spots = [bundled_reference().values.get(Key(SPOT.name, month), ()) for month in months]
     return rounded(map(formulas.mean, zip(*spots, strict=False)))

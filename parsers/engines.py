@@ -26,7 +26,7 @@ def settle_engines(content: bytes, fast: Document, both: bool) -> tuple[list[Not
         documents = read_with_pdfplumber(content, pages_of_rate_notices(fast) or {line.page or 1 for line in fast})
     except RejectedDocumentError:
         documents = ()
-    reread = min((found for found, _ in map(_attempt, documents) if found), key=_doubts, default=[])
+    reread = min((found for found, _ in map(_attempt, documents) if found), key=_doubts, default=list[Notice]())
     if rejection and not reread:
         raise rejection
     if reread and (not notices or _doubts(reread) < _doubts(notices)):

@@ -44,18 +44,16 @@ def extract_notices(document: Document) -> list[Notice]:
     notices: dict[str, Notice] = {}
     for item in items:
         if item.notice_id and (item.has_rates or item.opens_like_a_rate_notice):
-            notice = _extract(item.notice_id, item.prose)
             # A Bulletin's highlights repeat a notice's number and opening words, but none of its figures.
-            if notice.rows and (item.notice_id not in notices or len(notice.rows) > len(notices[item.notice_id].rows)):
-                notices[item.notice_id] = notice
-    for item in items:
-        if item.notice_id is None and not notices and item.has_rates:
-            raise RejectedDocumentError("it has rates, but no heading such as 'Notice 2026-31' to say whose they are")
-        if item.notice_id and not notices and item.opens_like_a_rate_notice:
-            raise RejectedDocumentError(
-                f"Notice {item.notice_id} is a rate notice, but has no figures: is it truncated?"
-            )
-    return list(notices.values())
+            found = (notices.get(item.notice_id), _extract(item.notice_id, item.prose))
+            notices[item.notice_id] = max(filter(None, found), key=lambda notice: len(notice.rows))
+    if any(notice.rows for notice in notices.values()):
+        return list(notices.values())  # One with no figures fails the check of its tables.
+    if any(item.has_rates for item in items if item.notice_id is None):
+        raise RejectedDocumentError("it has rates, but no heading such as 'Notice 2026-31' to say whose they are")
+    if notices:
+        raise RejectedDocumentError(f"Notice {min(notices)} is a rate notice, but has no figures: is it truncated?")
+    return []
 
 
 def pages_of_rate_notices(document: Document) -> set[int]:
@@ -106,7 +104,7 @@ def _in_month(row: PrintedRow, data_month: date) -> PrintedRow:
 
 def _spelling_remarks(prose: Prose, rows: list[PrintedRow], cells: dict[int, list[Cell]]) -> Iterator[Remark]:
     """Slips that leave no doubt of what was meant."""
-    slips = [
+    slips: list[tuple[str, Line, str | None]] = [
         (figure.text, Line("", figure.page, figure.line), row.key.table)
         for row in rows
         for figure in row.figures

@@ -16,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HTML_START = re.compile(
-    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|div|article|section|main|meta|title|h[1-6]|p)\b",
+    r"\s*(<\?xml[^>]*>\s*)?(?>(<!--.*?-->\s*)*)"
+    r"<(!doctype html|html|head|body|div|article|section|main|meta|title|h[1-6]|p)\b",
     re.IGNORECASE | re.DOTALL,
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")

@@ -39,6 +39,9 @@ class Grid:
 def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:
     grids: list[Grid] = []
     for index, row in cells.items():
+        if grids and _is_stray(prose, cells, grids[-1], index):
+            grids[-1].cells += row
+            continue
         if not grids or grids[-1].last_line < curve_end <= index or not _continues(prose, grids[-1], index, row):
             grids.append(Grid(index, index))
         grids[-1].cells += row
@@ -49,6 +52,16 @@ def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> li
         _add_wording(prose, grid, curve_end if start < curve_end <= grid.first_line else start)
         start = grid.last_line + 1
     return grids
+
+
+def _is_stray(prose: Prose, cells: dict[int, list[Cell]], grid: Grid, index: int) -> bool:
+    """A lone rate that completes the last table, though a converter has put it below the next one's lead-in."""
+    is_lone = [cell.kind for cell in cells[index]] == ["number"] and index + 1 not in cells
+    return (
+        is_lone
+        and len(grid.of_kind("number")) % 3 == 2
+        and bool(_LEAD_IN_END.search(prose.between(grid.last_line + 1, index)))
+    )
 
 
 def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:

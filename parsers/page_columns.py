@@ -6,6 +6,7 @@ A Bulletin page has three columns of prose, cut by full-width tables. Each band 
 import re
 from bisect import bisect_right
 from collections import Counter
+from itertools import pairwise
 
 NumberedLine = tuple[int, str]
 _Fragment = tuple[int, str]  # where it starts, and its text
@@ -44,7 +45,7 @@ def _column_starts(fragments: list[list[_Fragment]]) -> list[int]:
     counts = Counter(
         start
         for parts in fragments
-        for (_, left), (start, text) in zip(parts, parts[1:], strict=False)
+        for (_, left), (start, text) in pairwise(parts)
         if start >= _NARROWEST_COLUMN and _PROSE.search(text) and _PROSE.search(left)
     )
     starts: list[int] = []

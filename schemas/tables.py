@@ -268,10 +268,9 @@ CHECKS = Table(
     ),
 )
 
-RATE_TABLES = {
-    table.name: table
-    for table in (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE, AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, TWENTY_FIVE_YEAR)
-}  # fmt: skip
+_OF_THE_DATA_MONTH = (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE)
+_OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED)
+RATE_TABLES = {table.name: table for table in (*_OF_THE_DATA_MONTH, *_OF_THE_APPLICABLE_MONTH, TWENTY_FIVE_YEAR)}
 TABLES = RATE_TABLES | {table.name: table for table in (NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
 SEGMENTS = tuple(column.name for column in _SEGMENTS)
 # The monthly series behind each weighted average.

@@ -68,7 +68,7 @@ FALSIFICATIONS = [
     ("transitional_blend", "2008-105", TRANSITIONAL, plus(0, 2), {"plan_year": 2009}),
     ("minimum_present_value", "2026-31", LUMP_SUM, plus(0, 2), {}),
     ("permissible_range", "2015-5", WEIGHTED, plus(2, 3), {}),
-    ("weighted_average", "2026-31", WEIGHTED, lambda values: [value + 30 for value in values][:1] + [432, 504], {}),
+    ("weighted_average", "2026-31", WEIGHTED, lambda values: [480, 432, 504], {}),
     ("weighted_average", "2026-31", TREASURY, plus(0, 100), {}),
     ("weighted_average", "2012-64", COMPOSITE, plus(0, 200), {}),
     ("self_agreement", "2008-105", TREASURY, plus(0, 10), {}),

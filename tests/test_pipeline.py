@@ -22,7 +22,7 @@ from irs_rates.schemas.tables import TABLES
 from irs_rates.validation.errata import parse_errata
 from irs_rates.warehouse import NotHeldError, Warehouse
 
-from .support.documents import rate_files, saved
+from .support.documents import rate_files, saved, text_of
 from .support.paths import FIXTURES, ROOT
 from .support.wording import history, plus, with_values
 
@@ -97,6 +97,18 @@ def test_a_bad_document_fails_its_own_run_and_changes_no_good_figure(default_war
     assert rate_files(default_warehouse) == before and not Warehouse().status().withheld
     assert flows.ingest("notice.txt").exit_status == 1
     assert flows.ingest(FIXTURES / "2026-26.html").exit_status == 0
+
+
+def test_a_bad_copy_takes_away_no_derived_row(default_warehouse):
+    before = rate_files(default_warehouse)
+    assert (
+        flows.ingest(
+            saved(with_values(history()["2013-58"], "adjusted_segment_rates", plus(0, 50), plan_year=2012))
+        ).exit_status
+        == 1
+    )
+    Path("torn.txt").write_text(text_of("2014-8").replace("| 6.85 ", ""))
+    assert flows.ingest("torn.txt").exit_status == 1 and rate_files(default_warehouse) == before
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,8 @@ def show_corridor(corridor: law.Corridor, inputs: Sequence[Known], segment: int)
     if long_run.low[segment] < corridor.floor:
         centre += f" raised to {show_rate(corridor.floor)}"
     limits = f"{float(low) / 100:.4f} to {float(high) / 100:.4f}"
-    return f"24-month average {average.show(segment)}, held within {corridor.low}% to {corridor.high}% of {centre} ({limits})"
+    within = f"{corridor.low}% to {corridor.high}% of {centre}"
+    return f"24-month average {average.show(segment)}, held within {within} ({limits})"
 
 
 def check_corridors(audit: Audit) -> None:

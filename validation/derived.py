@@ -14,15 +14,21 @@ from .rows import Row
 
 
 def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
-    """A row under each law for each month that a plan year can use, but never in place of one that was withheld."""
-    errors = (each for each in audit.findings if each["severity"] == "error" and each.get("table") == ADJUSTED.name)
-    failed = [Key.of(ADJUSTED.name, each) for each in errors if each["month"]]
+    """A row under each law for each month that a plan year can use."""
+    errors = [each for each in audit.findings if each["severity"] == "error" and each.get("table") == ADJUSTED.name]
+
+    def is_in_doubt(key: Key) -> bool:
+        """Whether each document that gives the month's average has failed here; a bad one must not undo a good one."""
+        failed = {each["sha256"] for each in errors if each["month"] and Key.of(ADJUSTED.name, each).covers(key)}
+        averages = audit.claims[Key(AVERAGE.name, key.month)]
+        return all(claim.reading.source.sha256 in failed for claim in averages if not claim.withheld)
+
     derived: dict[Key, Row] = {}
     for long_run_key in (key for key in audit.claims if key.table == TWENTY_FIVE_YEAR.name):
         usable = list(_usable_rows(long_run_key.plan_year or 0, rows))
         long_run = _long_run(audit, long_run_key, rows, usable)
         for key, corridor, average in usable:
-            if long_run is None or key in rows or any(each.covers(key) for each in failed):
+            if long_run is None or key in rows or is_in_doubt(key):
                 continue
             low, high = (
                 tuple(round_half_up(adjusted_rate(*pair, corridor)) for pair in zip(average.values, end, strict=True))

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..schemas.arrow import Record
 from ..schemas.errors import UsageError
@@ -73,13 +73,13 @@ def parse_errata(text: str, file_name: str, is_bundled: bool = False) -> list[Er
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{file_name}: not valid TOML: {error}") from error
-    entries: Any = content.pop("erratum", [])
-    if content or type(entries) is not list:
+    entries = content.pop("erratum", [])
+    if content or not isinstance(entries, list):
         raise UsageError(f"{file_name}: each entry must begin with [[erratum]]")
     errata: list[Erratum] = []
-    for number, entry in enumerate(entries, 1):  # pyright: ignore[reportUnknownVariableType, reportUnknownArgumentType]
+    for number, entry in enumerate(cast("list[Any]", entries), 1):
         try:
-            errata.append(_erratum(entry, is_bundled))  # pyright: ignore[reportUnknownArgumentType]
+            errata.append(_erratum(entry, is_bundled))
         except (ValueError, TypeError, ArithmeticError, AttributeError) as error:
             raise UsageError(f"{file_name}: erratum {number}: {error}") from error
     return errata
@@ -121,7 +121,7 @@ def _erratum(entry: dict[str, Any], is_bundled: bool) -> Erratum:
 
 
 def _rates(given: Any) -> Rates:
-    listed: Any = [] if given is None else given if type(given) is list else [given]
+    listed = cast("list[Any]", given) if isinstance(given, list) else [given] * (given is not None)
     try:
         return tuple(map(basis_points, listed))
     except ArithmeticError:

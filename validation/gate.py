@@ -1,5 +1,8 @@
 """Great Expectations decides what passes. Exact arithmetic only supplies the columns that it judges."""
 
+# Its documented names are not marked as exported.
+# pyright: reportPrivateImportUsage=false
+
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -42,7 +42,8 @@ def explain_changes(
     if unexplained := [each for each, outcome in zip(measurements, outcomes, strict=True) if outcome == "error"]:
         raise IrsRatesError(
             f"nothing was published: {len(unexplained)} row(s) would change with no finding to say why, such as the "
-            f"{unexplained[0].key}. {unexplained[0].problem}. If that is right, run `irs-rates rebuild --accept-changes`."
+            f"{unexplained[0].key}. {unexplained[0].problem}. "
+            "If that is right, run `irs-rates rebuild --accept-changes`."
         )
     return [
         about(checks.PREVIOUS_VERSION.name, None, key)

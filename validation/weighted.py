@@ -70,6 +70,7 @@ def check_weighted_averages(audit: Audit) -> None:
 def _share_blame(
     audit: Audit, measurement: Measurement, outcome: Outcome, rate: Claim, implied: Known, rate_alone: bool
 ) -> None:
+    rate.inexact += 1
     audit.doubt(rate, implied)
     cause = f"A {rate.key} of {implied.show(0)}, not {show_rate(rate.values[0])}, would explain it."
     audit.apply(measurement, "warning" if rate_alone else outcome, cause)

@@ -9,9 +9,14 @@ from .claims import Claim, Known
 
 def lay_out(claim: Claim, exact: Sequence[Fraction], expression: Callable[[int], str], heading: str = "") -> str:
     """A line a figure: 'first_segment: (...) / 24 = 4.41958 -> 4.42; printed 4.42'."""
+
+    def given(at: int) -> str:
+        source = "printed" if claim.values[at] == claim.row.values[at] else "the erratum gives"
+        return f"{source} {show_rate(claim.values[at])}"
+
     lines = [
         f"{claim.row.column(at)}: {expression(at)} = {show_unrounded(value)} -> {show_rate(round_half_up(value))}; "
-        f"{'the erratum gives' if claim.values[at] != claim.row.values[at] else 'printed'} {show_rate(claim.values[at])}"
+        f"{given(at)}"
         for at, value in enumerate(exact)
     ]
     return "\n".join([heading, *lines]).strip()

@@ -31,7 +31,7 @@ class S3Store:
         if endpoint:  # Naming an http:// endpoint is consent enough to use it.
             settings |= {"endpoint": endpoint, "client_options": {"allow_http": endpoint.startswith("http://")}}
         with self._named_errors():
-            self._bucket = store.S3Store(bucket, prefix=prefix.strip("/") or None, **settings)
+            self._bucket: Any = store.S3Store(bucket, prefix=prefix.strip("/") or None, **settings)
 
     def read(self, path: str) -> bytes | None:
         with self._named_errors(), suppress(FileNotFoundError):

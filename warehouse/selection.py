@@ -1,10 +1,12 @@
 """A table cut to some months, with its rates in percent or as fractions."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pyarrow as pa
 
+from ..schemas.arrow import arrow_field
 from ..schemas.errors import UsageError
 from ..schemas.readings import Key
 from ..schemas.tables import NOTICES, RATE_TABLES, Table
@@ -45,6 +47,6 @@ def _as_fractions(rows: pa.Table, table: Table) -> pa.Table:
             # Through Decimal: 5.54 / 100 in floats is 0.055400000000000005.
             percents: list[float | None] = rows[column.name].to_pylist()
             values = [None if each is None else float(Decimal(str(each)) / 100) for each in percents]
-            field = rows.schema.field(at).with_metadata({"description": column.description, "unit": "fraction"})
+            field = arrow_field(replace(column, unit="fraction"))
             rows = rows.set_column(at, field, pa.array(values, pa.float64()))
     return rows

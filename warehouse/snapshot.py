@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from ..schemas.arrow import Record
+from ..schemas.arrow import Record, from_parquet
 from ..schemas.errors import NotHeldError
-from ..schemas.tables import Table
+from ..schemas.tables import NOTICES, Table
 from .manifest import Manifest, parse_manifest, refuse_newer_format, sha256
 from .store import MANIFEST, StorageError, Store, version_numbers
 
@@ -25,14 +24,14 @@ class Snapshot(Mapping[str, pa.Table]):
         content = self.store.read(path)
         if content is None or sha256(content) != self.manifest.hashes[name]:
             raise StorageError(
-                f"{self.store.location}/{path} is missing or damaged. Restore it, or `irs-rates rollback` to a sound version."
+                f"{self.store.location}/{path} is missing or damaged. "
+                "Restore it, or `irs-rates rollback` to a sound version."
             )
         return content
 
     def __getitem__(self, name: str) -> pa.Table:
         if name not in self._tables:
-            # Not read_table, which imports pyarrow.dataset and pandas, and would double a look-up's time.
-            self._tables[name] = pq.ParquetFile(pa.BufferReader(self.file(name))).read(use_threads=False)
+            self._tables[name] = from_parquet(self.file(name))
         return self._tables[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -41,8 +40,9 @@ class Snapshot(Mapping[str, pa.Table]):
     def __len__(self) -> int:
         return len(self.manifest.hashes)
 
-    def __bool__(self) -> bool:
-        return True
+    def documents(self) -> dict[str, str]:
+        """The hash and file name of each document of this version that belongs in the archive."""
+        return {row["sha256"]: row["file_name"] for row in self.records(NOTICES) if row["origin"] != "bundled"}
 
     def records(self, table: Table, /, **wanted: object) -> list[Record]:
         """The rows whose columns have the wanted values."""
@@ -72,7 +72,7 @@ def open_snapshot(store: Store, number: int | None = None) -> Snapshot:
     newest = newest_snapshot(store)
     if newest is None:
         raise NotHeldError(
-            f"there is no warehouse at {store.location} yet. Run `irs-rates bootstrap` to make one, or give --warehouse."
+            f"there is no warehouse at {store.location} yet. Run `irs-rates bootstrap`, or give --warehouse."
         )
     if number is None or number == newest.manifest.number:
         return newest

@@ -37,8 +37,7 @@ def verify(store: Store) -> Verification:
                 is_sound(f"versions/{number}/{name}.parquet", digest, "restore it from a backup")
                 and name == NOTICES.name
             ):
-                notices = Snapshot(store, manifest).records(NOTICES)
-                documents |= {row["sha256"] for row in notices if row["origin"] != "bundled"}
+                documents.update(Snapshot(store, manifest).documents())
     latest = {f"{name}.parquet": digest for name, digest in newest.hashes.items()}
     latest[MANIFEST] = sha256(store.read(f"versions/{newest.number}/{MANIFEST}") or b"")
     for name, digest in latest.items():

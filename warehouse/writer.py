@@ -1,13 +1,12 @@
 """Everything that changes a warehouse: the archive, publishing, rollback, and recovery after a kill."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import replace
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from ..schemas.tables import NOTICES, TABLES
+from ..schemas.arrow import to_parquet
+from ..schemas.tables import TABLES
 from .manifest import Settings, describe_version, sha256
 from .snapshot import Snapshot, newest_snapshot, open_snapshot
 from .store import MANIFEST, Location, StorageError, open_store, version_numbers
@@ -38,22 +37,24 @@ class Writer:
     ) -> int | None:
         """The new version's number, or None if another writer published after `parent`."""
         return self._commit(
-            {name: (_parquet(tables[name]), tables[name].num_rows) for name in TABLES}, parent, note, settings
+            {name: (to_parquet(tables[name]), tables[name].num_rows) for name in TABLES}, parent, note, settings
         )
 
     def rollback(self, number: int) -> tuple[int, bool]:
         """Publish version `number` again. Returns the newest version, and whether it is new."""
         target = open_snapshot(self.store, number)
         files = {name: (target.file(name), target.manifest.rows[name]) for name in target}
-        kept = {row["sha256"] for row in target.records(NOTICES) if row["origin"] != "bundled"}
         while True:
             self.store.recover()
             newest = open_snapshot(self.store)
             if newest.manifest.hashes == target.manifest.hashes:
                 self._refresh_latest()
                 return newest.manifest.number, False
-            # From the archive, not the newest version's list, so that a damaged version can be rolled back too.
-            set_aside = tuple(sorted(set(self.store.names_in("archive")) - kept))
+            try:
+                held = {*newest.documents(), *newest.manifest.settings.set_aside}
+            except StorageError:  # A damaged version can be rolled back too.
+                held = set(self.store.names_in("archive"))
+            set_aside = tuple(sorted(held - target.documents().keys()))
             settings = replace(target.manifest.settings, set_aside=set_aside)
             if published := self._commit(files, newest, f"rollback to version {number}", settings):
                 return published, True
@@ -83,9 +84,3 @@ class Writer:
             if version_numbers(self.store)[-1] == number:
                 return newest
         return None
-
-
-def _parquet(table: pa.Table) -> bytes:
-    buffer = io.BytesIO()
-    pq.write_table(table, buffer, compression="snappy")  # pyright: ignore[reportUnknownMemberType]
-    return buffer.getvalue()

@@ -87,7 +87,7 @@ STYLES = {
 
 
 def as_pdf(blocks, style=STYLES["word"], **document):
-    """By reportlab. The footnotes stand at the foot of every page, to fall inside as many sentences and tables as can be."""
+    """By reportlab. The footnotes stand at the foot of every page, to cut as many sentences and tables as can be."""
     body = ParagraphStyle("body", fontName=style.font, fontSize=style.size, leading=style.size * 1.2, spaceAfter=8)
     body.alignment, body.firstLineIndent = TA_JUSTIFY if style.justified else TA_LEFT, 20
     heading = ParagraphStyle("heading", body, alignment=TA_CENTER, firstLineIndent=0)
@@ -135,7 +135,8 @@ CHROMIUM_STYLES = {
     "plain": "body { font: 12pt sans-serif } table { width: 100%; text-align: center }",
     "wrapped": "@page { margin: 1.2in } body { font: 11pt serif; text-align: justify } "
     "td { border: 1px solid; width: 1em; text-align: right; padding: 3px 6px } table { border-collapse: collapse }",
-    "three-columns": "body { font: 9.5pt serif; columns: 3; text-align: justify } h3 { font-size: 10pt; text-align: left } "
+    "three-columns": "body { font: 9.5pt serif; columns: 3; text-align: justify } "
+    "h3 { font-size: 10pt; text-align: left } "
     "table { column-span: all; width: 100%; text-align: center; margin: 2em 0 }",
 }
 

@@ -85,7 +85,8 @@ def blocks_of(reading):
         )
         blocks.append(Block("paragraph", said))
     for row in of("twenty_five_year_averages"):
-        said = f"Means for the 25 years ending September 30, {row.key.plan_year - 1}, of the first, second, and third segment rates"
+        said = f"Means for the 25 years ending September 30, {row.key.plan_year - 1}, "
+        said += "of the first, second, and third segment rates"
         blocks.append(Block("paragraph", f"{said} are {_three(row)} percent."))
     blocks += _funding(reading, of("average_segment_rates"), of("adjusted_segment_rates"))
     if transitional := of("transitional_segment_rates"):
@@ -97,7 +98,7 @@ def blocks_of(reading):
         blocks.append(Block("paragraph", f"The transitional segment rates{quote} come next:"))
         blocks.append(Block("table", [["For Plan Years Beginning in", *SEGMENT_HEADS], *body]))
     for row in of("treasury_30_year_rates"):
-        said = f"Here the yield of 30-year Treasury securities for {month_name(row.key.month)} is {_rates(row)[0]} percent."
+        said = f"Yield of 30-year Treasury securities for {month_name(row.key.month)} is {_rates(row)[0]} percent."
         blocks += [
             Block("heading", "30-YEAR TREASURY SECURITIES INTEREST RATES"),
             Block("paragraph", f"{FILLER} {said}"),
