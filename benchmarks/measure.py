@@ -1,0 +1,46 @@
+"""Times whole processes, and watches the memory of all that they start."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+IRS_RATES = str(Path(sys.executable).with_name("irs-rates"))
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # peak resident memory, summed over the process and its children
+
+    def __str__(self):
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def cost_of(*command):
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+        time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"exit status {process.returncode}: {command}")
+    return Cost(time.perf_counter() - start, peak / 2**20)
+
+
+def seconds_of(*command):
+    start = time.perf_counter()
+    subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
+
+
+def verdict(label, value, at_most=None, at_least=None):
+    """Prints a ratio or a size against its target, and returns whether it is met."""
+    is_met = value <= at_most if at_most else value >= at_least
+    target = f"at most {at_most}" if at_most else f"at least {at_least}"
+    print(f"  {label}: {value:.2f} ({target}: {'met' if is_met else 'MISSED'})", flush=True)
+    return is_met

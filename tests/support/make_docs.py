@@ -1,0 +1,51 @@
+"""Rewrites the generated parts of the manual: python -m tests.support.make_docs"""
+
+import re
+
+from irs_rates.schemas.tables import TABLES
+from irs_rates.validation.checks import ALL_CHECKS
+
+from .paths import ROOT
+
+GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def tables():
+    for table in TABLES.values():
+        key = f" Key: {', '.join(f'`{name}`' for name in table.key_names)}." if table.key else ""
+        yield from (
+            f"### `{table.name}`",
+            "",
+            f"{table.description}.{key}",
+            "",
+            "| Column | Type | Meaning |",
+            "|---|---|---|",
+        )
+        for column in table.columns:
+            kind = ", ".join(filter(None, (column.type, column.unit, "nullable" * column.nullable)))
+            choices = f": {', '.join(f'`{each}`' for each in column.choices)}" * bool(column.choices)
+            yield f"| `{column.name}` | {kind} | {column.description}{choices} |"
+        yield ""
+
+
+def checks():
+    yield from ("| Check | Rule | On failure |", "|---|---|---|")
+    policies = {
+        (0, 0): "error",
+        (0, 1): "warning at 0.01, error beyond",
+        (1, 1): "passes within 0.01, error beyond",
+        (0, None): "warning",
+    }
+    for check in ALL_CHECKS:
+        policy = policies[check.passes_up_to, check.warns_up_to] if check.name != "previous_version" else "no version"
+        yield f"| `{check.name}` | {check.rule} | {policy} |"
+
+
+def regenerated(text):
+    parts = {"tables": tables, "checks": checks}
+    return GENERATED.sub(lambda match: match[1] + "\n".join(parts[match[2]]()) + "\n" + match[3], text)
+
+
+if __name__ == "__main__":
+    for page in (ROOT / "docs").glob("*.md"):
+        page.write_text(regenerated(page.read_text(encoding="utf-8")), encoding="utf-8")
