@@ -1,5 +1,6 @@
 """What a run did, for the terminal, the exit status and Prefect's artifact alike."""
 
+import shlex
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,6 +10,7 @@ from ..schemas.arrow import Record
 from ..schemas.errors import SourceError
 from ..schemas.months import describe_months, runs_of
 from ..warehouse.findings import describe_finding
+from ..warehouse.store import DEFAULT_LOCATION
 
 _MOST_WARNINGS_SHOWN = 5
 _MOST_ERRORS_SHOWN = 20
@@ -98,17 +100,15 @@ class RunSummary:
             )
         if withheld := [each for each in self.errors if each["withheld"]]:
             first = withheld[0]
-            selector = f"--month {first['month']:%Y-%m}" if first["month"] else f"--plan-year {first['plan_year']}"
-            lines += [
-                f"Next: see the figures and the arithmetic with `irs-rates explain {first['table']} {selector}`.",
-                "  If the document is a bad copy, ingest a good one. If the IRS misprinted, put an entry like this",
-                "  in a file, and run `irs-rates rebuild --errata FILE`:",
-                *(f"    {line}" for line in _erratum_template(first)),
-            ]
+            row = f"--month {first['month']:%Y-%m}" if first["month"] else f"--plan-year {first['plan_year']}"
+            where = f" --warehouse {shlex.quote(self.warehouse)}" * (self.warehouse != DEFAULT_LOCATION)
+            lines.append("Next: if the document is a bad copy, ingest a good one.")
+            if first["month"] or first["plan_year"]:
+                lines.append(f"  To see the arithmetic: `irs-rates explain {first['table']} {row}{where}`.")
+            lines.append(f"  For a misprint, fill in this entry and run `irs-rates rebuild --errata FILE{where}`:")
+            lines += (f"    {line}" for line in _erratum_template(first))
         elif self.errors:
-            lines.append(
-                "Next: nothing is lacking, as other documents supply those rows. Check where this copy came from."
-            )
+            lines.append("Next: figures that passed are published for those rows. Check where this document came from.")
         return lines
 
     def _month_table(self) -> list[str]:

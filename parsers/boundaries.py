@@ -42,6 +42,10 @@ class Item:
         return bool(_OPENING.search(self.prose.text, 0, _OPENING_LENGTH))
 
     @property
+    def is_highlight(self) -> bool:
+        return "thisnoticesetsforthupdates" in self.prose.text[:_OPENING_LENGTH]
+
+    @property
     def has_rates(self) -> bool:
         patterns = (_CURVE_TITLE, SPOT_SENTENCE, TWENTY_FIVE_YEAR_SENTENCE)
         return any(self.prose.find(pattern) for pattern in patterns)

@@ -48,8 +48,10 @@ def extract_notices(document: Document) -> list[Notice]:
             found = (notices.get(item.notice_id), _extract(item.notice_id, item.prose))
             notices[item.notice_id] = max(filter(None, found), key=lambda notice: len(notice.rows))
     if any(notice.rows for notice in notices.values()):
-        # One with no figures is kept too: it fails the check of its tables.
-        return sorted(notices.values(), key=lambda notice: year_and_serial(notice.notice_id))
+        # One with no figures is kept too, unless only a highlight names it: it fails the check of its tables.
+        real = {item.notice_id for item in items if item.has_rates or not item.is_highlight}
+        kept = (notice for notice in notices.values() if notice.rows or notice.notice_id in real)
+        return sorted(kept, key=lambda notice: year_and_serial(notice.notice_id))
     if any(item.has_rates for item in items if item.notice_id is None):
         raise RejectedDocumentError("it has rates, but no heading such as 'Notice 2026-31' to say whose they are")
     if notices:

@@ -130,6 +130,15 @@ def test_one_bad_input_does_not_condemn_the_months_after_it(check, table, change
     assert all(own_rows(each).items() <= printed(rows).items() for each in later)
 
 
+def test_a_bad_rate_that_first_shows_years_later_is_blamed_and_not_the_average_that_shows_it(check):
+    falsified = with_values(history()["2016-38"], TREASURY, plus(0, 200))
+    rows, findings = check(falsified, history()["2017-63"], history()["2017-69"])
+    assert {(each["notice_id"], each["table"]) for each in findings if each["severity"] == "error"} == {
+        ("2016-38", TREASURY)
+    }
+    assert own_rows(history()["2017-69"]).items() <= printed(rows).items()
+
+
 def test_a_spot_misprint_copied_into_the_lump_sum_row_is_withheld_in_both(check):
     falsified = with_values(with_values(MAY_2026, SPOT, plus(0, 50)), LUMP_SUM, plus(0, 50))
     rows, _ = check(falsified)

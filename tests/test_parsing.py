@@ -126,6 +126,13 @@ def test_a_bulletin_gives_both_its_rate_notices_and_nothing_of_its_other_items()
         assert not found[0].remarks + found[1].remarks
 
 
+def test_a_bulletins_notice_that_has_lost_its_figures_is_kept_but_a_mere_highlight_is_not():
+    highlight = "Notice 2026-13\nThis notice sets forth updates on the corporate bond monthly yield curve.\n"
+    torn = "Notice 2026-44\nThis notice provides guidance on the corporate bond monthly yield curve.\n"
+    found = read(highlight + text_of(MAY_2026) + torn)
+    assert [(each.notice_id, bool(each.rows)) for each in found] == [("2026-31", True), ("2026-44", False)]
+
+
 def test_an_outvoted_month_label_is_read_as_the_notices_month_with_a_warning():
     [reading] = read(text_of(MAY_2026).replace("April 2026 | 4.27", "March 2026 | 4.27"))
     [row] = [row for row in reading.rows if row.key.table == "minimum_present_value_rates"]

@@ -148,6 +148,13 @@ def test_a_bad_erratum_names_its_file_and_its_fault(entry, problem):
         parse_errata(text, "mine.toml")
 
 
+def test_a_malformed_table_needs_attention_until_a_sound_copy_comes():
+    Path("torn.txt").write_text(text_of("2021-27").replace("June 2020 | 4.75", "June 2020"))
+    assert flows.ingest("torn.txt").exit_status == 1
+    assert [each["check"] for each in Warehouse().status().withheld] == ["malformed_table"]
+    assert flows.ingest(saved("2021-27")).exit_status == 0 and not Warehouse().status().withheld
+
+
 def test_a_figure_that_vanishes_has_a_finding_that_says_why():
     flows.ingest(FIXTURES / "2014-62.pdf")
     summary = flows.rebuild(bundled_errata=False)

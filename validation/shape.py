@@ -22,7 +22,7 @@ _HIGHEST_RATE = 2500
 def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Erratum]) -> None:
     for reading in readings:
         for remark in reading.remarks:
-            _report(audit, reading, remark)
+            _report(audit, reading, remark, errata)
     measurements = [_schema(claim) for claim in audit.live()]
     measurements += (each for reading in readings for each in _tables_present(audit, reading, errata))
     measurements += map(_maturities, audit.live(CURVE.name))
@@ -30,14 +30,16 @@ def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Err
     audit.settle("curves", [each for claim in audit.live(CURVE.name) for each in _smoothness(claim)])
 
 
-def _report(audit: Audit, reading: Reading, remark: Remark) -> None:
+def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Erratum]) -> None:
     key = None
     if remark.table:
         month = reading.applicable_month if RATE_TABLES[remark.table].month_is else None
         key = Key(remark.table, month and month_in_table(remark.table, month))
     # A malformed table has left no rows. Any other error puts those of its table, or all the notice's, in doubt.
     if remark.severity != "error" or remark.check == "malformed_table":
-        audit.note(remark.check, remark.severity, reading, key, remark.message)
+        is_accepted = key and any(erratum.excuses_absence(reading, key) for erratum in errata)
+        severity = "warning" if is_accepted and remark.severity == "error" else remark.severity
+        audit.note(remark.check, severity, reading, key, remark.message)
         return
     check = Check(remark.check, remark.message)
     for claim in audit.claims_of(reading):

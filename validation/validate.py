@@ -102,4 +102,5 @@ def _is_withheld(finding: Record, published: dict[Key, rows.Row], sound: set[str
     if finding["severity"] != "error" or not finding.get("table") or finding["notice_id"] in sound:
         return False
     key = Key.of(finding["table"], finding)
-    return key not in published and not any(map(key.covers, published))
+    # Which rows a malformed table had is unknown, so its notice lacks some whatever else is published.
+    return finding["check"] == "malformed_table" or not any(map(key.covers, published))

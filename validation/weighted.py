@@ -43,7 +43,6 @@ def check_weighted_averages(audit: Audit) -> None:
         last_row = audit.claims.get(last_key, ())
         # Older rates are suspect only where the check runs for the first time; after that it has borne them out.
         has_run = all(map(audit.known, _monthly_keys(last_key))) and last_row
-        is_repeat = any(row.values == claim.values for row in last_row)
         # The newest rate is judged in this notice's own copy; an older one in whichever document won.
         rates = [(at, rate) for at, key in enumerate(keys[:-1]) if not has_run for rate in audit.best(key)]
         rates += ((len(keys) - 1, rate) for rate in audit.own(claim, keys[-1]))
@@ -61,7 +60,9 @@ def check_weighted_averages(audit: Audit) -> None:
         if gain <= 0 and rate.reading is not claim.reading:
             audit.apply(measurement, outcome)
             return False
-        _share_blame(audit, measurement, outcome, rate, implied, rate_alone=gain > 0 and not is_repeat)
+        # Last month's row printed again looks just like a wrong newest rate, so then both are suspect.
+        may_be_stale = rate.reading is claim.reading and any(row.values == claim.values for row in last_row)
+        _share_blame(audit, measurement, outcome, rate, implied, rate_alone=gain > 0 and not may_be_stale)
         return True
 
     audit.settle_series("weighted_averages", WEIGHTED.name, measure, blame)
