@@ -1,5 +1,7 @@
 """The `irs-rates` command."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -9,6 +11,7 @@ from ..schemas.errors import IrsRatesError
 from . import lookups, operating, reading, running
 from .output import warn
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Get rates in": (
         running.bootstrap,
@@ -65,6 +68,9 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Imports and figures make millions of long-lived objects; scanning them for garbage took a fifth of a run.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

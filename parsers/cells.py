@@ -62,6 +62,7 @@ def spelled_month(word: str) -> int | None:
     return month_number(close[0] if close else word)
 
 
+@lru_cache(maxsize=4096)
 def is_header(text: str) -> bool:
     """Whether a line has only the words of column headings."""
     return _HEADER_WORDS.issuperset(_WORDS.findall(text.lower()))
@@ -88,6 +89,7 @@ def cells_of(line: Line) -> list[Cell]:
     return [Cell(kind, text, line) for kind, text in _classified(line.text)]
 
 
+@lru_cache(maxsize=4096)
 def _classified(text: str) -> list[tuple[Kind, str]]:
     if len(text) > _LONGEST_LABELS and not _DECIMAL.search(text):
         return []

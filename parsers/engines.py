@@ -1,6 +1,7 @@
 """Chooses between the PDF engines: pdfplumber rereads what the fast reading leaves in doubt."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..schemas.eras import expected_plan_year_rows, required_tables
@@ -8,7 +9,7 @@ from ..schemas.formulas import bends, spot_rates
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
 from ..schemas.months import add_months
 from ..schemas.rates import rounded
-from ..schemas.readings import Key, Remark
+from ..schemas.readings import Key, PrintedRow, Remark
 from ..schemas.tables import CURVE, LUMP_SUM, SPOT, WEIGHTED
 from .document import Document, RejectedDocumentError
 from .extract import Notice, extract_notices, pages_of_rate_notices
@@ -22,10 +23,14 @@ def settle_engines(content: bytes, fast: Document, both: bool) -> tuple[list[Not
     notices, rejection = _attempt(fast)
     if not rejection and (not notices or not (both or _doubts(notices))):
         return notices, "pdfium"
+    suspect = None if both or any(map(_gaps, notices)) else _pages_of_faults(notices)
     try:
-        documents = read_with_pdfplumber(content, pages_of_rate_notices(fast) or {line.page or 1 for line in fast})
+        documents = read_with_pdfplumber(content, suspect or pages_of_rate_notices(fast))
     except RejectedDocumentError:
         documents = ()
+    if suspect:  # The reading is complete, so only the pages of the figures that do not add up are worth the time.
+        others = [line for line in fast if line.page not in suspect]
+        documents = [sorted([*others, *lines], key=lambda line: line.page or 0) for lines in documents]
     reread = min((found for found, _ in map(_attempt, documents) if found), key=_doubts, default=list[Notice]())
     if rejection and not reread:
         raise rejection
@@ -44,33 +49,45 @@ def _attempt(document: Document) -> tuple[list[Notice], RejectedDocumentError | 
 
 
 def _doubts(notices: list[Notice]) -> int:
-    """How many signs of a misreading there are. Only a guide to rereading: validation is the gate."""
-    return sum(_gaps(notice) + _arithmetic_faults(notice) for notice in notices)
+    """Signs of a misreading, of which a gap is the worst. Only a guide to rereading: validation is the gate."""
+    return sum(3 * _gaps(notice) + len(list(_arithmetic_faults(notice))) for notice in notices)
 
 
 def _gaps(notice: Notice) -> int:
     month = notice.data_month and add_months(notice.data_month, 1)
-    keys = [row.key for row in notice.rows if not row.quoted]
+    keys = [row.key for row in notice.rows if not row.quoted and (row.key.table != CURVE.name or _is_whole_curve(row))]
     wanted = required_tables(month) + (expected_plan_year_rows(month) if month else [])
     unread = sum(remark.severity == "error" or remark.check == "unknown_table" for remark in notice.remarks)
     return unread + sum(not any(map(key.covers, keys)) for key in wanted)
 
 
-def _arithmetic_faults(notice: Notice) -> int:
+def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:
+    """The rows concerned in each fault. Real notices are now and then off by 0.01, which is no sign of a misreading."""
     rows = [row for row in notice.rows if not row.quoted]
-    spot = next((row.values for row in rows if row.key == Key(SPOT.name, notice.data_month)), None)
-    faults = 0
+    spots = [row for row in rows if row.key == Key(SPOT.name, notice.data_month)]
+
+    def against_spot(row: PrintedRow, expected: Sequence[int]) -> Iterator[list[PrintedRow]]:
+        return (
+            [row, spot] for spot in spots if any(abs(a - b) > 1 for a, b in zip(spot.values, expected, strict=True))
+        )
+
     for row in rows:
-        if row.key.table == CURVE.name and tuple(point.maturity for point in row.figures) != MATURITIES:
-            faults += 2
-        elif row.key.table == CURVE.name:
-            faults += any(size > limit for _, size, limit in bends(row.values))
-            faults += spot != rounded(spot_rates(row.values))
+        if _is_whole_curve(row):
+            yield from [[row]] * any(size > limit for _, size, limit in bends(row.values))
+            yield from against_spot(row, rounded(spot_rates(row.values)))
         elif row.key.table == LUMP_SUM.name and row.key.plan_year not in LUMP_SUM_SHARE:
-            faults += row.values != spot
-        elif row.key.table == WEIGHTED.name:
-            faults += not row.values[1] < row.values[0] <= row.values[2]
-    return faults
+            yield from against_spot(row, row.values)
+        elif row.key.table == WEIGHTED.name and not row.values[1] < row.values[0] <= row.values[2]:
+            yield [row]
+
+
+def _is_whole_curve(row: PrintedRow) -> bool:
+    return tuple(point.maturity for point in row.figures) == MATURITIES
+
+
+def _pages_of_faults(notices: list[Notice]) -> set[int]:
+    rows = (row for notice in notices for fault in _arithmetic_faults(notice) for row in fault)
+    return {figure.page for row in rows for figure in row.figures if figure.page}
 
 
 def _compared(notice: Notice, others: list[Notice]) -> Notice:

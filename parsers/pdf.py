@@ -1,6 +1,7 @@
 """Reads PDFs with two engines: pypdfium2, which is fast, and pdfplumber, which is independent of it."""
 
 import io
+import re
 from collections.abc import Collection
 from contextlib import closing
 from typing import Any
@@ -13,7 +14,8 @@ from .limits import MAX_PAGES
 from .page_columns import in_reading_order
 
 # PDFium marks a hyphen at a line's end with one of these, and joins the two lines.
-_HYPHEN_MARKS = {0xFFFE: "-\n", 0x02: "-\n"}
+_HYPHEN_MARK = re.compile("[\ufffe\x02]")
+_WORD = re.compile(r"[^\W\d]{3}")
 _ENCRYPTION_ERRORS = (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY)
 # A gap wider than this share of the type size is a space; a fixed width would run small justified words together.
 _SPACE_RATIO = 0.15
@@ -34,7 +36,7 @@ def read_with_pdfium(content: bytes) -> Document:
         if getattr(error, "err_code", None) in _ENCRYPTION_ERRORS:
             raise RejectedDocumentError("encrypted PDF: it needs a password") from error
         raise RejectedDocumentError(f"damaged or truncated PDF ({error})") from error
-    if sum(character.isalpha() for line in document[:200] for character in line.text) < 20:
+    if not any(_WORD.search(line.text) for line in document):
         raise RejectedDocumentError("image-only PDF: it has no text to read, and scans are not supported")
     return document
 
@@ -42,7 +44,7 @@ def read_with_pdfium(content: bytes) -> Document:
 def _pdfium_page(pdf: Any, index: int) -> Document:
     with closing(pdf[index]) as page, closing(page.get_textpage()) as text_page:
         text: str = text_page.get_text_range()
-    return make_lines(enumerate(text.translate(_HYPHEN_MARKS).splitlines(), 1), index + 1)
+    return make_lines(enumerate(_HYPHEN_MARK.sub("-\n", text).splitlines(), 1), index + 1)
 
 
 def read_with_pdfplumber(content: bytes, pages: Collection[int]) -> tuple[Document, Document]:

@@ -5,7 +5,7 @@ Justification, hyphenation and lost spaces then make no difference. Only two dig
 
 import re
 from bisect import bisect_right
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ _BETWEEN_DIGITS = re.compile(r"(?<=\d) (?=\d)")
 _LONGEST_SENTENCE = 200
 
 
+@lru_cache(maxsize=4096)  # Notices repeat one another line for line.
 def squeeze(text: str) -> str:
     return _BETWEEN_DIGITS.sub("\0", _SEPARATORS.sub(" ", text.lower())).replace(" ", "").replace("\0", " ")
 

@@ -1,6 +1,7 @@
 """The process that `pool` starts: documents in on stdin, readings or a cause of rejection out on stdout."""
 
 import faulthandler
+import gc
 import os
 import pickle
 import sys
@@ -14,6 +15,7 @@ from .read import read_document
 def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A library that prints must not corrupt the answers.
+    gc.set_threshold(100_000)  # pdfplumber makes many objects for each character, and few of them are garbage
     if sys.platform == "linux":
         import resource
 

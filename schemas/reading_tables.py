@@ -36,10 +36,17 @@ def figure_records(reading: Reading) -> list[Record]:
         shared = row.key._asdict() | {"row": number, "printed_month": row.printed_month, "quoted": row.quoted}
         shared |= {"notice_id": reading.notice_id, "sha256": reading.source.sha256}
         records += (
-            shared
-            | figure._asdict()
-            | {"position": position, "column": row.column(position), "value": as_percent(figure.value)}
-            for position, figure in enumerate(row.figures)
+            dict(
+                shared,
+                position=at,
+                column=row.column(at),
+                value=as_percent(value),
+                text=text,
+                page=page,
+                line=line,
+                maturity=maturity,
+            )
+            for at, (value, text, page, line, maturity) in enumerate(row.figures)
         )
     return records
 

@@ -64,7 +64,7 @@ class LocalStore:
         staging = self._root / "staging"
         with self._named_errors("write"):
             (self._root / "state").mkdir(parents=True, exist_ok=True)
-            with FileLock(self._root / "state" / "write.lock", _LOCK_WAIT_SECONDS):
+            with FileLock(self._root / "state" / "write.lock", _LOCK_WAIT_SECONDS, poll_interval=0.005):
                 shutil.rmtree(staging, ignore_errors=True)
                 try:
                     staging.mkdir()
