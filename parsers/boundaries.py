@@ -27,7 +27,10 @@ _OPENING = re.compile(
     r"(?:corporatebond.{0,400}yieldcurve|25yearaveragesegmentrates)"
 )
 _CURVE_TITLE = re.compile(r"monthlyyieldcurve(?:for|derivedfrom)[a-z]+20\d\d.{0,120}maturity")
+_CURVE_ROW = re.compile(r"(?:\d{1,2}\.[05] \d{1,2}\.\d\d ){2}")
+_FEWEST_CURVE_ROWS = 20
 _OPENING_LENGTH = 1500
+_MOST_STREWN_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,12 @@ class Item:
         return any(self.prose.find(pattern) for pattern in patterns)
 
 
+def has_a_curves_rows(document: Document) -> bool:
+    """They need no wording, so a notice whose lines are out of order is not taken for another subject."""
+    rows = sum(bool(_CURVE_ROW.match(line.text)) for line in document)
+    return rows >= _FEWEST_CURVE_ROWS and any("egment" in line.text for line in document)
+
+
 def items_on_segment_rates(document: Document) -> list[Item]:
     stretches: list[tuple[str | None, Document]] = [(None, [])]
     for index, line in enumerate(document):
@@ -71,7 +80,8 @@ def _is_on_topic(line: Line) -> bool:
 def _is_heading(document: Document, index: int) -> bool:
     """A number with a line to itself can also be part of a wrapped sentence, or strewn between a grid's columns."""
     before = document[index - 1].text if index else ""
-    after = [line.text for line in document[index + 1 : index + 3]] or [""]
+    reach = _MOST_STREWN_LINES if _GRID_GOES_ON.fullmatch(before) else 2
+    after = [line.text for line in document[index + 1 : index + 1 + reach]] or [""]
     if after[0].startswith("This notice"):
         return True
     is_citation = _SENTENCE_GOES_ON.search(before) or _FOLLOWS_A_CITATION.match(after[0])

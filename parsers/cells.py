@@ -17,7 +17,7 @@ _YEAR = re.compile(r"(?:19|20)\d\d\*?")
 _GARBLED = re.compile(r"-?(?=.*\d)[\dOoIl]{0,3}[.,][\dA-Za-z?]{1,4}%?")
 _FILLER = re.compile(r"to|-|%|\*|\d{2,3}%")
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{3})(?=20\d\d\b)|(?<=\.\d\d)(?:-|to)(?=\d{1,2}\.\d)|(?<=\bto)(?=\d)")
-_WORDS = re.compile(r"[a-z]+")
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")  # Headings that touch lose their space: 'AveragePermissible'.
 _HEADER_WORDS = frozenset(
     """
     adjusted adjustment annual applicable average averages based beginning bond by cont continued corporate corridors
@@ -65,7 +65,7 @@ def spelled_month(word: str) -> int | None:
 @lru_cache(maxsize=4096)
 def is_header(text: str) -> bool:
     """Whether a line has only the words of column headings."""
-    return _HEADER_WORDS.issuperset(_WORDS.findall(text.lower()))
+    return _HEADER_WORDS.issuperset(map(str.lower, _WORDS.findall(text)))
 
 
 def blocks_of(cells: list[Cell]) -> list[list[Cell]]:

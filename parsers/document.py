@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..schemas.errors import IrsRatesError
+from .ligatures import with_ligatures_restored
 
 # Raise it when a change can alter what is read, so that documents already held are parsed again.
 PARSER_VERSION = 1
@@ -35,7 +36,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 
 def make_lines(numbered: Iterable[tuple[int, str]], page: int | None) -> Document:
     """Lines with one kind of dash and of space. Blank ones are dropped."""
-    lines = (Line(_plain(text), page, number) for number, text in numbered)
+    lines = (Line(_plain(with_ligatures_restored(text)), page, number) for number, text in numbered)
     return [line for line in lines if line.text]
 
 

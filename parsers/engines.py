@@ -16,6 +16,7 @@ from .extract import Notice, extract_notices, pages_of_rate_notices
 from .pdf import read_with_pdfplumber
 
 _Figures = dict[Key, list[tuple[tuple[float | None, int], ...]]]
+_LONGEST_NOTICE_PAGES = 30
 
 
 def settle_engines(content: bytes, fast: Document, both: bool) -> tuple[list[Notice], str]:
@@ -24,8 +25,11 @@ def settle_engines(content: bytes, fast: Document, both: bool) -> tuple[list[Not
     if not rejection and (not notices or not (both or _doubts(notices))):
         return notices, "pdfium"
     suspect = None if both or any(map(_gaps, notices)) else _pages_of_faults(notices)
+    # A reading that made out no notice cannot say which pages matter.
+    last_page = fast[-1].page or 1
+    every_page = range(1, last_page + 1) if rejection and last_page <= _LONGEST_NOTICE_PAGES else None
     try:
-        documents = read_with_pdfplumber(content, suspect or pages_of_rate_notices(fast))
+        documents = read_with_pdfplumber(content, every_page or suspect or pages_of_rate_notices(fast))
     except RejectedDocumentError:
         documents = ()
     if suspect:  # The reading is complete, so only the pages of the figures that do not add up are worth the time.
@@ -55,7 +59,7 @@ def _doubts(notices: list[Notice]) -> int:
 
 def _gaps(notice: Notice) -> int:
     month = notice.data_month and add_months(notice.data_month, 1)
-    keys = [row.key for row in notice.rows if not row.quoted and (row.key.table != CURVE.name or _is_whole_curve(row))]
+    keys = [row.key for row in _whole_rows(notice)]
     wanted = required_tables(month) + (expected_plan_year_rows(month) if month else [])
     unread = sum(remark.severity == "error" or remark.check == "unknown_table" for remark in notice.remarks)
     return unread + sum(not any(map(key.covers, keys)) for key in wanted)
@@ -79,6 +83,11 @@ def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:
             yield from against_spot(row, row.values)
         elif row.key.table == WEIGHTED.name and not row.values[1] < row.values[0] <= row.values[2]:
             yield [row]
+
+
+def _whole_rows(notice: Notice) -> list[PrintedRow]:
+    """What an engine managed to read. Scraps of a curve are no reading of it."""
+    return [row for row in notice.rows if not row.quoted and (row.key.table != CURVE.name or _is_whole_curve(row))]
 
 
 def _is_whole_curve(row: PrintedRow) -> bool:
@@ -106,7 +115,6 @@ def _compared(notice: Notice, others: list[Notice]) -> Notice:
 
 def _figures(notice: Notice) -> _Figures:
     figures: _Figures = defaultdict(list)
-    for row in notice.rows:
-        if not row.quoted:
-            figures[row.key].append(tuple((figure.maturity, figure.value) for figure in row.figures))
+    for row in _whole_rows(notice):
+        figures[row.key].append(tuple((figure.maturity, figure.value) for figure in row.figures))
     return {key: sorted(rows, key=str) for key, rows in figures.items()}

@@ -10,7 +10,7 @@ from ..schemas.months import MONTH_NAMES, add_months, month_name, month_number
 from ..schemas.notice_ids import year_and_serial
 from ..schemas.readings import Key, PrintedRow, Remark
 from ..schemas.tables import CURVE, RATE_TABLES
-from .boundaries import items_on_segment_rates
+from .boundaries import has_a_curves_rows, items_on_segment_rates
 from .cells import Cell, cells_of
 from .curve import find_curve
 from .document import Document, Line, RejectedDocumentError
@@ -56,6 +56,8 @@ def extract_notices(document: Document) -> list[Notice]:
         raise RejectedDocumentError("it has rates, but no heading such as 'Notice 2026-31' to say whose they are")
     if notices:
         raise RejectedDocumentError(f"Notice {min(notices)} is a rate notice, but has no figures: is it truncated?")
+    if has_a_curves_rows(document):
+        raise RejectedDocumentError("it has a yield curve, but no notice can be made out: is its text out of order?")
     return []
 
 

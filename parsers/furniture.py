@@ -12,7 +12,9 @@ from .document import Document, Line
 _DATE = rf"(?:{'|'.join(MONTH_NAMES)}) \d{{1,2}}, \d{{4}}"
 _ISSUE = r"(?:Bulletin No\. ?(\d{4})-(\d{1,2})|(\d{4})-(\d{1,2}) I\.R\.B\.)"
 _FOOTER = re.compile(rf"(?:\d{{1,4}} )?(?:(?:{_DATE}|{_ISSUE}) ?(?:\d{{1,4}}(?: |$))?){{1,2}}")
-_PAGE_NUMBER = re.compile(r"(?:page )?-? ?(?!(?:19|20)\d\d)\d{1,4} ?-?(?: ?(?:of|/) ?\d{1,4})?", re.IGNORECASE)
+_PAGE_NUMBER = re.compile(
+    r"(?:(?:notice \d{4}-\d{1,3}[ ,-]+)?page )?-? ?(?!(?:19|20)\d\d)\d{1,4} ?-?(?: ?(?:of|/) ?\d{1,4})?", re.IGNORECASE
+)
 _PRINTED_BY_A_BROWSER = re.compile(r"(?:https?|file)://\S+(?: \d+/\d+)?|\d\d?/\d\d?/\d{2,4}, \d\d?:\d\d.*")
 _ISSUE_NAMED = re.compile(r"(?:Bulletin No\.|Internal Revenue Bulletin:) ?(\d{4})-(\d{1,2})\b")
 _DIGITS = re.compile(r"\d+")

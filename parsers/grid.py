@@ -35,6 +35,12 @@ class Grid:
     def has_rates(self) -> bool:
         return any(cell.kind in ("number", "garbled") for cell in self.cells)
 
+    @property
+    def lacks_rates(self) -> bool:
+        """Every table has at least three rates to a row."""
+        rates = len(self.of_kind("number"))
+        return rates % 3 > 0 or rates < 3 * len(self.of_kind("month"))
+
 
 def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:
     grids: list[Grid] = []
@@ -73,8 +79,8 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
     starts_with_rate = row[0].kind in ("number", "garbled")
     if not grid.has_rates:
         return len(gap) <= _MOST_HEADER_LINES
-    if starts_with_rate and len(grid.of_kind("number")) % 3:
-        return True  # the rest of a row, which a converter has strewn among other text
+    if starts_with_rate and grid.lacks_rates:
+        return True  # the rest of a row, or a column, which a converter has strewn among other text
     if not starts_with_rate and _CAPTION.search(wording) and "continued" not in wording:
         return False
     foreign = [line for line in gap if not is_header(line.text)]

@@ -40,13 +40,20 @@ def _months_and_plan_years(
     cells: list[Cell], months: list[int], years: list[int], expected: date | None
 ) -> list[Label]:
     count = len(months)
-    beside = [b.year for a, b in pairwise(cells) if (a.kind, b.kind) == ("month", "year") and a.line == b.line]
+    places = [
+        at + 1
+        for at, (a, b) in enumerate(pairwise(cells))
+        if (a.kind, b.kind) == ("month", "year") and a.line == b.line
+    ]
+    beside = [cells[at].year for at in places]
     deals = [
         (years[1::2], years[::2]),
         (years[::2], years[1::2]),
         (years[count:], years[:count]),
         (years[:count], years[count:]),
     ]
+    if len(beside) == count:
+        deals.append((beside, [cell.year for at, cell in enumerate(cells) if cell.kind == "year" and at not in places]))
     if expected and len(set(months)) == 1 and years.count(expected.year) >= count:
         rest = list(years)
         for _ in range(count):

@@ -47,14 +47,16 @@ class TableReader:
     def _read_known(self, grid: Grid, kind: str) -> None:
         both = kind == AVERAGE.name and table_kinds.has_unadjusted_and_adjusted_columns(grid)
         rates, in_blocks = rows_of_rates(grid, 6 if both else 3)
-        labels = row_labels(grid, len(rates), self.applicable_month and month_in_table(kind, self.applicable_month))
+        own_month = self.applicable_month and month_in_table(kind, self.applicable_month)
+        labels = row_labels(grid, len(rates), own_month)
         if grid.of_kind("month") and not grid.of_kind("year"):
             self._remark(grid, "spelling", "warning", "names a month with no year; read as the notice's own", kind)
         if kind == AVERAGE.name and (both or labels[0].plan_year or self._is_adjusted_by_caption(grid, labels)):
             keys = self._adjusted_keys(grid, labels)
         else:
             keys = [self._key(grid, kind, label) for label in labels]
-        if in_blocks and (reordered := in_confirmed_order(keys, rates, self.rows)) != rates:
+        dated = [key._replace(month=key.month or own_month) for key in keys]
+        if in_blocks and (reordered := in_confirmed_order(dated, rates, self.rows)) != rates:
             problem = "came with its columns out of order; read in the one order that its arithmetic confirms"
             self._remark(grid, "column_order", "warning", problem, keys[0].table)
             rates = reordered

@@ -24,8 +24,8 @@ SPOT_SENTENCE = re.compile(
     rf"spot{_SEGMENTS}segmentratesfor(?:themonthof)?{MONTH}(?:are|were)(?:respectively)?:?{_THREE_RATES}"
 )
 TWENTY_FIVE_YEAR_SENTENCE = re.compile(
-    rf"25years?(?:averagesfortheperiod)?endingseptember30 (?P<period_end>20\d\d)"
-    rf"ofthe{_SEGMENTS}segmentratesare(?:respectively)?{_THREE_RATES}"
+    rf"25years?(?:averagesfortheperiod)?end(?:ing|ed)(?:on)?september30 (?P<period_end>20\d\d)"
+    rf"(?:of|for)the{_SEGMENTS}segmentrates(?:are|were)(?:respectively)?:?{_THREE_RATES}"
 )
 _TWENTY_FIVE_YEAR_RESTATED = re.compile(
     rf"{_SEGMENTS}25year(?:average)?segmentratesapplicableforplanyearsbeginningin(?P<plan_year>20\d\d)are{_THREE_RATES}"

@@ -16,11 +16,12 @@ CORRIDOR_LIMITS = "corridor limits"
 ANNUAL_AVERAGES = "annual averages"
 
 _LEAD_IN_LENGTH = 330
+# A blend is also told by the rate that it quotes, since a footnote can cut its name in two.
 _LEAD_INS = {
-    LUMP_SUM.name: "minimumpresentvalue(?:transitional)?",
-    TRANSITIONAL.name: "transitionalsegmentrates",
+    LUMP_SUM.name: r"minimumpresentvalue(?:transitional)?|30yeartreasuryrateof\d+\.\d",
+    TRANSITIONAL.name: r"transitionalsegmentrates|weightedaverageof\d+\.\d",
     AVERAGE.name: "24month",
-    WEIGHTED.name: r"weightedaverage(?!of\d)",
+    WEIGHTED.name: "weightedaverage",
     SPOT.name: "spotsegmentrates",
     CORRIDOR_LIMITS: "permissiblecorridors",
 }

@@ -29,11 +29,19 @@ def read_text(text: str) -> Document:
     document: Document = []
     first_line = 1
     for page_number, page in enumerate(pages, 1):
-        lines = in_reading_order(list(enumerate(page.split("\n"), first_line)))
+        whole = _without_joined_page_number(page, page_number) if len(pages) > 1 else page
+        lines = in_reading_order(list(enumerate(whole.split("\n"), first_line)))
         plain = ((number, _without_markup(line)) for number, line in lines)
         document += make_lines(plain, page_number if len(pages) > 1 else None)
         first_line += page.count("\n")
     return document
+
+
+def _without_joined_page_number(page: str, number: int) -> str:
+    """`pdftotext` takes the last dash of '-4-' for a hyphen, and joins a '2.56' below it into '-42.56'."""
+    if re.search(rf"^\s*- ?{number} ?-\s*$", page, re.MULTILINE):
+        return page
+    return re.sub(rf"^(?:- {number} |-{number})(?=[\w\u00a7(\u201c])", "", page, count=1, flags=re.MULTILINE)
 
 
 def _without_markup(line: str) -> str:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from irs_rates.parsers import engines
 from irs_rates.parsers.document import RejectedDocumentError
 
-from .support.documents import figures, read, text_of
+from .support.documents import assert_reads_as, figures, read, text_of
 from .support.make_fixtures import fixture_files
 from .support.paths import FIXTURES
 from .support.typesetting import STYLES, TABLES_AS_TEXT, as_html, as_pdf, as_text, pdftotext
@@ -21,12 +21,6 @@ from .support.wording import Block, blocks_of, history, plus, with_values
 MAY_2026 = history()["2026-31"]
 ERAS = ("2007-81", "2008-105", "2012-55", "2012-64", "2013-58", "2015-5", "2021-27", "2025-47", "2026-31")
 seeded = settings(derandomize=True, database=None, deadline=None)
-
-
-def assert_reads_as(content, expected, **options):
-    [reading] = read(content, **options)
-    assert figures(reading) == figures(expected)
-    return reading
 
 
 def remarks(content):

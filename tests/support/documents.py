@@ -35,5 +35,11 @@ def figures(reading):
     return reading.notice_id, reading.data_month, rows
 
 
+def assert_reads_as(content, expected, **options):
+    [reading] = read(content, **options)
+    assert figures(reading) == figures(expected)
+    return reading
+
+
 def rate_files(warehouse):
     return {name: (Path(warehouse) / "latest" / f"{name}.parquet").read_bytes() for name in RATE_TABLES}
