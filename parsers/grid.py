@@ -39,7 +39,7 @@ class Grid:
     def lacks_rates(self) -> bool:
         """Every table has at least three rates to a row."""
         rates = len(self.of_kind("number"))
-        return rates % 3 > 0 or rates < 3 * len(self.of_kind("month"))
+        return rates % 3 > 0 or rates < 3 * len(self.of_kind("month") or self.of_kind("year"))
 
 
 def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:

@@ -45,10 +45,8 @@ class Prose:
     def find(self, pattern: re.Pattern[str]) -> list[Found]:
         return [self._found(match, 0, len(self.text), 0) for match in pattern.finditer(self.text)]
 
-    def find_despite_breaks(self, pattern: re.Pattern[str]) -> list[Found]:
-        """As `find`; failing that, a match that footnotes, a page or a column cut in two, if there is just one."""
-        if found := self.find(pattern):
-            return found
+    def find_across_a_break(self, pattern: re.Pattern[str]) -> list[Found]:
+        """A match that footnotes, a page or a column cut in two, if there is just one."""
         rejoined: dict[str, Found] = {}
         for text, offset, cut, skipped in self._rejoined:
             if match := pattern.search(text):
@@ -61,6 +59,7 @@ class Prose:
         joined: list[tuple[str, int, int, int]] = []
         for cut, resume in dict.fromkeys(breaks(self.lines)):
             end, start = self._starts[cut], self._starts[resume]
+            end -= self.text[end - 1] == " "  # It parted a digit from a footnote's number.
             head, tail = self.text[max(0, end - _LONGEST_SENTENCE) : end], self.text[start : start + _LONGEST_SENTENCE]
             joint = " " if head[-1:].isdecimal() and tail[:1].isdecimal() else ""
             joined.append((head + joint + tail, end - len(head), len(head), start - end - len(joint)))

@@ -49,12 +49,22 @@ def named_month(found: Found) -> date | None:
 
 def sentence_rows(prose: Prose) -> Iterator[tuple[PrintedRow, list[int]]]:
     """Each row, labelled with the month that its sentence names, and the indexes of the lines that hold its rates."""
+    unbroken = {pattern: prose.find(pattern) for pattern, _, _ in _SENTENCES}
+    taken = {rate for matches in unbroken.values() for found in matches for rate in _rates(found)}
     for pattern, key, quoted in _SENTENCES:
-        for found in prose.find_despite_breaks(pattern):
-            names = [name for name in found.parts if name.startswith("rate")]
-            figures = tuple(printed_figure(found.parts[name], prose.lines[found.lines[name]]) for name in names)
+        # Mending a sentence must not borrow the end of another that is whole.
+        matches = unbroken[pattern] or [
+            found for found in prose.find_across_a_break(pattern) if taken.isdisjoint(_rates(found))
+        ]
+        for found in matches:
+            rates = _rates(found)
+            figures = tuple(printed_figure(text, prose.lines[index]) for text, index in rates)
             labelled = key._replace(month=named_month(found), plan_year=_plan_year(found))
-            yield PrintedRow(labelled, figures, quoted=quoted), [found.lines[name] for name in names]
+            yield PrintedRow(labelled, figures, quoted=quoted), [index for _, index in rates]
+
+
+def _rates(found: Found) -> list[tuple[str, int]]:
+    return [(text, found.lines[name]) for name, text in found.parts.items() if name.startswith("rate")]
 
 
 def _plan_year(found: Found) -> int | None:

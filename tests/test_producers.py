@@ -6,6 +6,7 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from irs_rates.parsers.document import RejectedDocumentError
+from irs_rates.parsers.pdf import read_with_pdfplumber
 
 from .support.documents import assert_reads_as, read, text_of
 from .support.typesetting import as_text
@@ -53,15 +54,34 @@ def test_a_blend_whose_name_is_cut_by_a_footnote_is_told_by_the_rate_that_it_quo
     assert_reads_as(changed(text_of(NOVEMBER_2008), "Minimum present value rates", cut), NOVEMBER_2008)
 
 
+def test_a_sentence_may_break_between_a_number_and_a_footnotes_number():
+    cut = "of 30-\n1 A note.\n\fyear Treasury securities"
+    assert_reads_as(changed(text_of(SEPTEMBER_2025), "of 30-year Treasury securities", cut), SEPTEMBER_2025)
+
+
+def test_mending_a_sentence_does_not_borrow_the_end_of_another():
+    loose = "This is not the corporate bond weighted average\n\nbut something else.\n\nMinimum present value"
+    text = changed(text_of(history()["2012-28"]), "Minimum present value", loose)
+    assert_reads_as(
+        changed(text, "Treasury rate of 3.28,", "Treasury rate\n\nof 3.28, as given,"), history()["2012-28"]
+    )
+
+
 def test_the_next_items_heading_among_the_curves_columns_does_not_end_the_notice():
     strewn = "\n100.0\n\nPart IV\nAnother item\nwith a title\nof some lines\n"
     assert_reads_as(changed(in_columns(SEPTEMBER_2025), "\n100.0\n", strewn), SEPTEMBER_2025)
 
 
-def test_a_last_column_may_come_below_the_next_sections_heading():
-    column, heading = "Third Segment\n5.69\n5.69\n5.69", "30-YEAR TREASURY SECURITIES INTEREST RATES"
-    text = changed(in_columns(SEPTEMBER_2025), f"{column}\n\n{heading}", f"{heading}\n\n{column}")
-    assert_reads_as(text, SEPTEMBER_2025)
+@pytest.mark.parametrize(
+    ("notice", "column", "heading"),
+    [
+        ("2025-47", "Third Segment\n5.69\n5.69\n5.69", "30-YEAR TREASURY SECURITIES INTEREST RATES"),
+        ("2012-78", "Third Segment\n4.24\n4.60\n4.60", "DRAFTING INFORMATION"),
+    ],
+)
+def test_a_last_column_may_come_below_the_next_sections_heading(notice, column, heading):
+    text = changed(in_columns(history()[notice]), f"{column}\n\n{heading}", f"{heading}\n\n{column}")
+    assert_reads_as(text, history()[notice])
 
 
 def test_plan_years_stay_with_their_rows_when_a_table_in_columns_runs_over_a_page():
@@ -102,6 +122,11 @@ def drawn(reading, turn=0, watermark=False, overprint=False, upwards=False):
 @pytest.mark.parametrize("habit", [{"turn": 90}, {"watermark": True}, {"overprint": True}], ids=str)
 def test_both_engines_read_turned_watermarked_and_overprinted_pages(habit):
     assert not assert_reads_as(drawn(SEPTEMBER_2025, **habit), SEPTEMBER_2025, both_engines=True).remarks
+
+
+def test_a_watermark_leaves_no_letter_among_the_lines():
+    marked, plain = (read_with_pdfplumber(drawn(SEPTEMBER_2025, watermark=mark), [1]) for mark in (True, False))
+    assert marked == plain
 
 
 @pytest.mark.parametrize("habit", [{"upwards": True}, {"turn": 270}], ids=str)
