@@ -1,6 +1,8 @@
 # `make run` and `make test` need only Python 3.11 or newer. Each sets up .venv if it has to.
 PYTHON ?= python3
 BIN := .venv/bin
+# The tools are installed uncompiled, to save time, and count on Python to cache what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint
 
@@ -23,7 +25,7 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing into .venv; the first time takes a few minutes."
-	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e .
+	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@touch $@
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip

@@ -25,7 +25,7 @@ def ingest(*paths):
 
 
 def text_corpus():
-    cost_of(sys.executable, "-c", "import great_expectations")  # so that both find their files cached
+    ingest(CORPUS / "converted")  # so that both find their files cached
     yardstick = cost_of(sys.executable, "-c", "import great_expectations")
     cost = ingest(CORPUS / "notices", CORPUS / "converted")
     print(f"Text corpus: {cost}; importing Great Expectations: {yardstick}")

@@ -1,5 +1,6 @@
 """Times whole processes, and watches the memory of all that they start."""
 
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import psutil
 
 IRS_RATES = str(Path(sys.executable).with_name("irs-rates"))
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or a ratio measures the compiler
 
 
 class Cost(NamedTuple):
