@@ -23,7 +23,7 @@ _HEADER_WORDS = frozenset(
     adjusted adjustment annual applicable average averages based beginning bond by cont continued corporate corridors
     electing first for from hatfa in map maturity max min minimum month not october of on percentage period permissible
     plan plans present range rate rates second segment september the third to treasury using value weighted without
-    year years yield yeartreasury
+    year years yield
     """.split()  # noqa: SIM905
 )
 _BEFORE_A_RATE_IN_PROSE = frozenset(("is", "are", "of", "and", "to", "than", "below", "above", "be", "at", "was", "or"))

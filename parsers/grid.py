@@ -36,7 +36,7 @@ class Grid:
         return any(cell.kind in ("number", "garbled") for cell in self.cells)
 
     @property
-    def lacks_rates(self) -> bool:
+    def has_unfilled_rows(self) -> bool:
         """Every table has at least three rates to a row."""
         rates = len(self.of_kind("number"))
         return rates % 3 > 0 or rates < 3 * len(self.of_kind("month") or self.of_kind("year"))
@@ -79,7 +79,7 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
     starts_with_rate = row[0].kind in ("number", "garbled")
     if not grid.has_rates:
         return len(gap) <= _MOST_HEADER_LINES
-    if starts_with_rate and grid.lacks_rates:
+    if starts_with_rate and grid.has_unfilled_rows:
         return True  # the rest of a row, or a column, which a converter has strewn among other text
     if not starts_with_rate and _CAPTION.search(wording) and "continued" not in wording:
         return False

@@ -5,7 +5,7 @@ Producers leave all manner of things in its place, so the word is told by its ot
 
 import re
 
-# Without their first letter, which may be a capital.
+# A first letter that may be a capital is left off.
 _WORDS = ("otice", "ecurities", "espectively", "ransitional", "ontinued", "eflecting", "eflect", "lecting", "first")
 _STAND_IN = r"(?:[\x00\u0100-\u1fff\u2600-\U0010ffff]{1,2}|\(cid:\d+\))"
 _IN_A_WORD = re.compile(rf"{_STAND_IN}[a-z]")

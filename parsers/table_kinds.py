@@ -17,6 +17,7 @@ ANNUAL_AVERAGES = "annual averages"
 
 _LEAD_IN_LENGTH = 330
 # A blend is also told by the rate that it quotes, since a footnote can cut its name in two.
+# Of two cues that begin alike, the one listed first wins.
 _LEAD_INS = {
     LUMP_SUM.name: r"minimumpresentvalue(?:transitional)?|30yeartreasuryrateof\d+\.\d",
     TRANSITIONAL.name: r"transitionalsegmentrates|weightedaverageof\d+\.\d",
