@@ -205,6 +205,22 @@ def test_engines_that_disagree_give_an_error(monkeypatch):
     assert (remark.check, remark.severity, remark.table) == ("engine_agreement", "error", "treasury_30_year_rates")
 
 
+def test_a_curve_that_one_engine_reads_only_in_part_is_taken_from_the_other_with_a_warning(monkeypatch):
+    misread_by_pdfium(monkeypatch, "100.0", "1 00.0 0")
+    [remark] = assert_reads_as(as_pdf(blocks_of(MAY_2026)), MAY_2026, both_engines=True).remarks
+    assert (remark.check, remark.severity, remark.table) == ("engine_agreement", "warning", "yield_curve")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("ending September", "ended on September"), ("2025, of the", "2025, for the"), ("are 3.22", "were: 3.22")],
+)
+def test_the_25_year_averages_may_be_worded_a_little_differently(old, new):
+    text = text_of("2025-47")
+    assert old in text
+    assert_reads_as(text.replace(old, new), history()["2025-47"])
+
+
 def test_a_misprint_is_reported_as_printed():
     misprinted = with_values(MAY_2026, "spot_segment_rates", plus(1, 100))
     assert_reads_as(as_pdf(blocks_of(misprinted)), misprinted)
