@@ -24,6 +24,11 @@ ONE_OF_EACH_LAYOUT = ("2007-081", "2008-037", "2012-055", "2012-056", "2013-058"
 needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext (poppler) is not installed")
 
 
+def rows_in_key(corpus):
+    tables = (path for path in (corpus / "expected").glob("*.csv") if path.stem != "curve_misprints")
+    return sum(len(rows_of(path)) for path in tables)
+
+
 def assert_as_bundled(content, both_engines=False):
     [reading] = read(content, both_engines=both_engines)
     assert figures(reading) == figures(history()[reading.notice_id])
@@ -34,7 +39,7 @@ def assert_as_bundled(content, both_engines=False):
 
 def test_the_whole_corpus_scores_clean_with_no_error_and_shows_each_misprint(corpus, cli):
     assert cli("ingest", corpus / "notices", corpus / "converted").status == 0
-    assert score("irs-rates-data") == f"46460 right, {CLEAN}"
+    assert score("irs-rates-data") == f"{rows_in_key(corpus)} right, {CLEAN}"
     findings = Warehouse().arrow("findings").to_pylist()
     assert not [each for each in findings if each["severity"] == "error"]
     noted = {each["notice_id"] for each in findings if each["severity"] == "warning" or each["check"] == "erratum"}
@@ -95,7 +100,7 @@ def test_the_bundled_data_is_what_the_pipeline_makes_from_the_corpus(corpus, tmp
 
 
 def test_bootstrap_scores_clean_and_real_documents_change_no_rate(corpus, default_warehouse):
-    assert score(default_warehouse) == f"46460 right, {CLEAN}"
+    assert score(default_warehouse) == f"{rows_in_key(corpus)} right, {CLEAN}"
     before = rate_files(default_warehouse)
     summary = flows.ingest([corpus / "converted", corpus / "typeset" / "n-14-62.pdf"])
     assert (summary.exit_status, summary.published, rate_files(default_warehouse)) == (0, True, before)

@@ -7,10 +7,14 @@ from datetime import date
 
 import pytest
 
-from irs_rates.schemas.months import add_months, parse_month
+from irs_rates.schemas.months import add_months, month_name, parse_month
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.warehouse import NotHeldError, UsageError, Warehouse
 from irs_rates.warehouse.projection import project_from
+
+from .support.wording import newest_month
+
+NEWEST, NEXT, NEWEST_DATA = (add_months(newest_month(), step) for step in (0, 1, -1))
 
 
 @pytest.fixture(scope="module")
@@ -129,10 +133,10 @@ def test_a_question_that_makes_no_sense_is_wrong_usage(warehouse, ask):
 @pytest.mark.parametrize(
     ("ask", "nearest"),
     [
-        (lambda w: w.funding("2026-06-01"), "May 2026"),
-        (lambda w: w.funding("2031-06-01"), "May 2026"),
-        (lambda w: w.funding_curve("2026-06-01"), "April 2026"),
-        (lambda w: w.lump_sum("2026-06-01", "calendar-month", [1, 2]), "April 2026"),
+        (lambda w: w.funding(NEXT), month_name(NEWEST)),
+        (lambda w: w.funding(add_months(NEXT, 60)), month_name(NEWEST)),
+        (lambda w: w.funding_curve(NEXT), month_name(NEWEST_DATA)),
+        (lambda w: w.lump_sum(NEXT, "calendar-month", [1, 2]), month_name(NEWEST_DATA)),
         (lambda w: w.arrow("treasury", month="2013-09"), "August 2013"),
     ],
 )
@@ -167,7 +171,7 @@ def test_a_projection_given_the_true_spot_rates_gives_the_printed_rates(warehous
 def test_a_shift_moves_the_next_average_by_a_24th_and_is_marked_as_a_projection(warehouse, cli, bootstrapped):
     flat, raised = warehouse.project(1)[0], warehouse.project(1, [48, 0, -24])[0]
     assert [round(b - a, 2) for a, b in zip(flat.unadjusted, raised.unadjusted, strict=True)] == [0.02, 0, -0.01]
-    assert (flat.month, flat.status) == (date(2026, 6, 1), "projection")
+    assert (flat.month, flat.status) == (NEXT, "projection")
     assert cli("project", "--warehouse", bootstrapped).out.startswith("PROJECTION")
 
 

@@ -28,11 +28,10 @@ def test_show_filters_by_month_in_each_format(cli, default_warehouse):
         "5.12",
         "5.93",
     ]
-    rows = list(
-        csv.DictReader(cli("show", "treasury", "--from", "3/2026", "--format", "csv", "--fractions").out.splitlines())
-    )
+    shown = cli("show", "treasury", "--from", "3/2026", "--to", "4/2026", "--format", "csv", "--fractions").out
+    rows = list(csv.DictReader(shown.splitlines()))
     assert [(row["month"], row["rate"]) for row in rows] == [("2026-03-01", "0.0485"), ("2026-04-01", "0.0491")]
-    assert len(json.loads(cli("show", "adjusted", "--plan-year", 2026, "--format", "json").out)) == 9
+    assert len(json.loads(cli("show", "adjusted", "--plan-year", 2026, "--to", "2026-05", "--format", "json").out)) == 9
 
 
 @pytest.mark.parametrize(
@@ -89,7 +88,7 @@ def test_explain_covers_relabelled_derived_and_reference_rows(bootstrapped):
 
 
 def test_the_workbook_has_dates_formats_frozen_headers_a_wide_curve_and_sources(bootstrapped):
-    [path] = Warehouse(bootstrapped).export("rates.xlsx", first="2026-03", fractions=True)
+    [path] = Warehouse(bootstrapped).export("rates.xlsx", first="2026-03", last="2026-04", fractions=True)
     book = openpyxl.load_workbook(path)
     sheet = book["spot_segment_rates"]
     assert [cell.value for cell in sheet[3][:2]] == [datetime(2026, 4, 1), 0.0427]
@@ -119,7 +118,7 @@ def test_text_from_documents_and_file_names_stays_text(cli):
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 @pytest.mark.parametrize("width", [1200, 375])
 def test_the_report_draws_offline_and_fits_the_screen(bootstrapped, width):
-    report = Warehouse(bootstrapped).report("report.html")
+    report = Warehouse(bootstrapped).report("report.html", "2026-05")
     assert not html.parse(report).xpath("//*[@src] | //link[not(starts-with(@href, 'data:'))]")
     # A frame, because a headless window cannot be as narrow as a phone.
     Path("frame.html").write_text(f"""<iframe src="report.html" width="{width}" height="4000" onload="

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from .support.paths import FIXTURES, ROOT
+from .support.wording import history
 
 STAGES = ("parsers", "validation", "warehouse", "sources")
 MAY_IMPORT = {
@@ -61,5 +62,5 @@ def test_installed_outside_the_checkout_it_works_beside_a_users_own_folders(sour
     assert str(tmp_path / "env") in run("env/bin/python", "-c", "import irs_rates.cli; print(irs_rates.cli.__file__)")
     assert "Published version 1" in run("env/bin/irs-rates", "ingest", FIXTURES / "2026-31.pdf")
     if source == "wheel":
-        assert "225 notices read" in run("env/bin/irs-rates", "bootstrap")
+        assert f"{len(history())} notices read" in run("env/bin/irs-rates", "bootstrap")
         assert "Wrote" in run("env/bin/irs-rates", "report")

@@ -24,7 +24,7 @@ from irs_rates.warehouse import NotHeldError, Warehouse
 
 from .support.documents import rate_files, saved, text_of
 from .support.paths import FIXTURES, ROOT
-from .support.wording import history, plus, with_values
+from .support.wording import history, newest_month, plus, with_values
 
 MAY_2026 = history()["2026-31"]
 BAD_LUMP_SUM = with_values(MAY_2026, "minimum_present_value_rates", plus(0, 50))
@@ -82,11 +82,11 @@ def test_each_month_that_a_plan_year_can_use_has_a_row_under_each_law(bootstrapp
     }
     usable = {
         (month, year, each.law)
-        for year in range(2012, 2027)
+        for year in range(2012, newest_month().year + 2)
         for month in law.months_of_plan_year(year)
         for each in law.corridors_for(year)
     }
-    assert set(rows) == {key for key in usable if key[0] <= date(2026, 5, 1)}
+    assert set(rows) == {key for key in usable if key[0] <= newest_month()}
     restated = rows[date(2012, 9, 1), 2013, "HATFA"]
     assert (restated["first_segment"], restated["third_segment"], restated["status"]) == (5.23, 7.16, "derived")
 

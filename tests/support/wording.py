@@ -31,6 +31,11 @@ def history():
     return {reading.notice_id: reading for reading in bundled_readings()}
 
 
+def newest_month():
+    """The last applicable month of the bundled history, which grows."""
+    return max(reading.applicable_month for reading in history().values() if reading.applicable_month)
+
+
 def reference_without(*readings):
     """The reference series as they are for a notice newer than the release: with no copy of its figures."""
     full = bundled_reference()
