@@ -18,7 +18,7 @@ from irs_rates.schemas.months import add_months
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.schemas.tables import RATE_TABLES
 from irs_rates.validation.errata import bundled_errata
-from irs_rates.validation.gate import Gate
+from irs_rates.validation.machinery.gate import Gate
 from irs_rates.validation.validate import run_checks
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history, reference_without

@@ -13,7 +13,7 @@ from irs_rates.schemas.months import month_range, months_between
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.schemas.tables import SEGMENTS
 from irs_rates.warehouse import Warehouse
-from irs_rates.warehouse.projection import project_from
+from irs_rates.warehouse.lookups.projection import project_from
 
 HORIZONS = (1, 3, 6, 12)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..schemas.arrow import Record
 from ..schemas.months import month_name
 from ..schemas.tables import RATE_TABLES
-from ..warehouse.explain import Explanation, Printing
+from ..warehouse.presentation.explain import Explanation, Printing
 
 _WIDTH = 110
 _ORIGINS = {

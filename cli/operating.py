@@ -12,7 +12,7 @@ from .output import emit, emit_records, labelled, say, table_lines, warn
 
 if TYPE_CHECKING:
     from ..warehouse import Warehouse
-    from ..warehouse.status import Status
+    from ..warehouse.presentation.status import Status
 
 _MOST_WITHHELD_SHOWN = 10
 _DIFF_COLUMNS = (
@@ -51,7 +51,7 @@ def status(warehouse: "Warehouse", check: bool, as_of: str | None, form: str) ->
 
 
 def _status_lines(found: "Status") -> list[str]:
-    from ..warehouse.findings import describe_finding
+    from ..warehouse.presentation.findings import describe_finding
 
     newest = found.newest_applicable_month
     bundled = (

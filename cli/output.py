@@ -31,7 +31,7 @@ def emit(
     if form == "json":
         click.echo(json.dumps(document, indent=2, default=str))
     elif form == "csv":
-        from ..warehouse.csv_export import to_csv
+        from ..warehouse.presentation.csv_export import to_csv
 
         names = columns or list(records[0] if records else ())
         rows = ({name: _flat(record[name]) for name in names} for record in records)

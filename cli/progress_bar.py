@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
-from ..flows.progress import Observer, observer
-from ..flows.summary import RunSummary
+from ..flows.steps.progress import Observer, observer
+from ..flows.steps.summary import RunSummary
 from .output import warn
 
 

@@ -26,10 +26,10 @@ def _run(work: Callable[[], "RunSummary"]) -> None:
 
 def _check_before_prefect_starts(parameters: dict[str, Any]) -> None:
     """A mistyped option should not cost the wait for a server."""
-    from ..flows.draft import Rules
+    from ..flows.steps.draft import Rules
     from ..sources.site import Site
-    from ..warehouse.snapshot import newest_snapshot
-    from ..warehouse.store import open_store
+    from ..warehouse.storage.location import open_store
+    from ..warehouse.storage.snapshot import newest_snapshot
 
     Rules.load(parameters["errata"])
     if "base_url" in parameters:
@@ -43,7 +43,8 @@ def _run_flow(name: str, verbose: bool, parameters: dict[str, Any]) -> None:
 
     with progress_bar() as bar:
         bar.step("Starting Prefect")
-        from ..flows import prefect_flows, prefect_setup
+        from ..flows import prefect_flows
+        from ..flows.orchestration import prefect_setup
 
         prefect_setup.quieten_console(verbose)
         with prefect_setup.prefect_api():
@@ -129,7 +130,7 @@ def backfill(verbose: bool, **parameters: Any) -> None:
     Example:
       irs-rates backfill --from 2024-01 --to 2024-12
     """
-    from ..flows.past_months import months_to_backfill
+    from ..flows.commands.backfill import months_to_backfill
 
     months_to_backfill(parameters["first"], parameters["last"])
     _run_flow("backfill_flow", verbose, parameters)
@@ -153,7 +154,7 @@ def schedule(**parameters: Any) -> None:
     """
     _check_before_prefect_starts(parameters)
     from ..flows import prefect_flows
-    from ..warehouse.store import open_store
+    from ..warehouse.storage.location import open_store
 
     # Each run is a process of its own, which may start in another folder.
     location, errata = (

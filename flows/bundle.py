@@ -25,11 +25,11 @@ from ..schemas.tables import AVERAGE, COMPOSITE, CURVE, LUMP_SUM, SPOT, TREASURY
 from ..sources.catalogue import CATALOGUE_FILE, Entry
 from ..sources.lump_sum_page import parse_lump_sum_table
 from ..validation import reference_rows
-from ..validation.claims import Rates
 from ..validation.errata import bundled_errata
-from ..validation.gate import Gate
+from ..validation.machinery.claims import Rates
+from ..validation.machinery.gate import Gate
 from ..validation.validate import run_checks
-from ..warehouse.manifest import sha256
+from ..warehouse.storage.manifest import sha256
 from .history import HISTORY_FOLDER
 
 # Notices whose copies carry no front matter, or of which there is no copy.

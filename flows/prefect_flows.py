@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from . import prefect_setup  # isort: skip  # must come first: it turns telemetry off
+from .orchestration import prefect_setup  # isort: skip  # must come first: it turns telemetry off
 
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
@@ -19,16 +19,16 @@ from prefect.types.entrypoint import EntrypointType
 from ..schemas.errors import UsageError
 from ..sources.listing import ListingPage, file_name_of
 from ..sources.site import Download, Site, UnreachableError
-from ..warehouse.snapshot import Snapshot
-from ..warehouse.store import StorageError
-from .draft import Draft, Rules
-from .inputs import Input
-from .local import run_ingest
-from .new_notices import run_update
-from .past_months import months_to_backfill, run_backfill
-from .pipeline import Parsed, Pipeline
-from .progress import observer
-from .summary import RunSummary
+from ..warehouse.storage.snapshot import Snapshot
+from ..warehouse.storage.store import StorageError
+from .commands.backfill import months_to_backfill, run_backfill
+from .commands.ingest import run_ingest
+from .commands.update import run_update
+from .steps.draft import Draft, Rules
+from .steps.inputs import Input
+from .steps.pipeline import Parsed, Pipeline
+from .steps.progress import observer
+from .steps.summary import RunSummary
 
 # Notices come out from about the 7th, and sometimes well after the 20th.
 DEFAULT_CRON = "0 18 5-31 * *"

@@ -12,8 +12,8 @@ from ..schemas.rates import rounded
 from ..schemas.readings import Key, PrintedRow, Remark
 from ..schemas.tables import CURVE, LUMP_SUM, SPOT, WEIGHTED
 from .document import Document, RejectedDocumentError
-from .extract import Notice, extract_notices, pages_of_rate_notices
-from .pdf import read_with_pdfplumber
+from .figures.extract import Notice, extract_notices, pages_of_rate_notices
+from .formats.pdf import read_with_pdfplumber
 
 _Figures = dict[Key, list[tuple[tuple[float | None, int], ...]]]
 _LONGEST_NOTICE_PAGES = 30

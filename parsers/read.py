@@ -3,13 +3,13 @@
 from ..schemas.readings import Reading, Source
 from .document import PARSER_VERSION, RejectedDocumentError
 from .engines import settle_engines
-from .extract import extract_notices
-from .formats import decode, is_html, is_pdf
-from .furniture import bulletin_number
+from .figures.extract import extract_notices
+from .figures.furniture import bulletin_number
+from .formats.detection import decode, is_html, is_pdf
+from .formats.pdf import read_with_pdfium
+from .formats.text import read_text
+from .formats.webpage import error_page_title, read_html
 from .limits import refuse_if_too_large
-from .pdf import read_with_pdfium
-from .text import read_text
-from .webpage import error_page_title, read_html
 
 
 def read_document(content: bytes, source: Source, both_engines: bool = False) -> list[Reading]:

@@ -74,7 +74,7 @@ def default_warehouse(bootstrapped):
 
 @pytest.fixture(scope="session")
 def gate():
-    from irs_rates.validation.gate import Gate
+    from irs_rates.validation.machinery.gate import Gate
 
     return Gate()
 

@@ -14,8 +14,8 @@ from ..schemas.notice_ids import parse_notice_id
 from ..schemas.rates import as_percent, basis_points, show_rates
 from ..schemas.readings import Key, Reading
 from ..schemas.tables import CURVE, RATE_TABLES
-from .audit import about
-from .claims import Claim, Rates
+from .machinery.audit import about
+from .machinery.claims import Claim, Rates
 
 _BUNDLED_FILE = Path(__file__).parent / "data" / "errata.toml"
 _LABELS = ("month", "plan_year", "law", "basis")

@@ -9,7 +9,7 @@ from ..schemas.law import MATURITIES
 from ..schemas.rates import basis_points
 from ..schemas.readings import Figure, Key, PrintedRow, Reading, Source
 from ..schemas.tables import CURVE
-from .claims import Claim
+from .machinery.claims import Claim
 
 REFERENCE_ROWS_FILE = Path(__file__).parent / "data" / "reference_rows.csv"
 COLUMNS = ("notice_id", "table", "month", "source", "values")

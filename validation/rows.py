@@ -13,8 +13,8 @@ from ..schemas.rates import as_percent
 from ..schemas.readings import Key, Reading
 from ..schemas.tables import AVERAGE, CURVE, RATE_TABLES, STATUSES
 from . import checks
-from .audit import Audit
-from .claims import Claim, Measurement, Rates
+from .machinery.audit import Audit
+from .machinery.claims import Claim, Measurement, Rates
 
 _LAST_MATURITY_IN_A_SEGMENT = law.SEGMENT_MATURITIES[-1][1]
 

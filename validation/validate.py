@@ -7,15 +7,16 @@ from ..schemas.arrow import Record, Tables, to_arrow
 from ..schemas.readings import Key, Reading
 from ..schemas.reference import Reference
 from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
-from . import agreement, averages, blends, corridor, rows, shape, spot, weighted
-from .audit import Audit
-from .claims import Claim
-from .derived import derived_rows
+from . import rows
 from .errata import Erratum, apply_errata
+from .machinery.audit import Audit
+from .machinery.claims import Claim
 from .reference_rows import reference_claims
+from .rules import agreement, averages, blends, corridor, shape, spot, weighted
+from .rules.derived import derived_rows
 
 if TYPE_CHECKING:
-    from .gate import Gate
+    from .machinery.gate import Gate
 
 
 def run_checks(

@@ -14,19 +14,20 @@ from ..schemas.errors import UsageError
 from ..schemas.months import parse_month
 from ..schemas.readings import Key
 from ..schemas.tables import find_table
-from .answers import CurveAnswer, Projection, RatesAnswer
-from .explain import Explanation, explain
-from .exports import export, write_file
-from .funding import funding_curve, funding_rates
-from .lump_sum import lump_sum_rates
-from .manifest import Manifest
-from .plan_dates import parse_date, plan_year_of_valuation
-from .projection import project
-from .selection import select_held
-from .snapshot import Snapshot, open_snapshot, read_manifest
-from .status import Status, status_of
-from .store import Location, open_store, version_numbers
-from .verify import Verification, verify
+from .lookups.answers import CurveAnswer, Projection, RatesAnswer
+from .lookups.funding import funding_curve, funding_rates
+from .lookups.lump_sum import lump_sum_rates
+from .lookups.plan_dates import parse_date, plan_year_of_valuation
+from .lookups.projection import project
+from .lookups.selection import select_held
+from .presentation.explain import Explanation, explain
+from .presentation.exports import export, write_file
+from .presentation.status import Status, status_of
+from .storage.location import Location, open_store
+from .storage.manifest import Manifest
+from .storage.snapshot import Snapshot, open_snapshot, read_manifest
+from .storage.store import version_numbers
+from .storage.verify import Verification, verify
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -141,7 +142,7 @@ class Warehouse:
 
     def report(self, path: str | os.PathLike[str], month: Month = None) -> Path:
         """Write the self-contained HTML report, for an applicable month or the newest."""
-        from .report import render_report
+        from .presentation.report import render_report
 
         return write_file(Path(path), render_report(self._snapshot, parse_month(month) if month else None).encode())
 

@@ -1,0 +1,1 @@
+"""What the tests share: documents, typesetters and a stand-in site."""

@@ -1,0 +1,1 @@
+"""One module for each command that reads documents or writes a warehouse, named as the command is."""

@@ -1,0 +1,206 @@
+"""One run's steps. `prefect_flows` overrides each with a task and changes nothing else."""
+
+import importlib
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from datetime import date
+from operator import itemgetter
+from types import TracebackType
+from typing import Self
+
+from ...parsers.document import PARSER_VERSION, RejectedDocumentError
+from ...parsers.isolation.pool import ReaderPool, worker_count
+from ...schemas.arrow import Record
+from ...schemas.errors import IrsRatesError
+from ...schemas.reading_tables import source_of
+from ...schemas.readings import Key, Reading
+from ...schemas.tables import FINDINGS, NOTICES
+from ...sources.catalogue import bulletin_of
+from ...sources.listing import ListingPage, read_listing_page
+from ...sources.site import Download, Site
+from ...validation.checks import DOCUMENT_AGREEMENT, PREVIOUS_VERSION
+from ...warehouse.storage.location import Location
+from ...warehouse.storage.manifest import Settings, sha256
+from ...warehouse.storage.snapshot import Snapshot, newest_snapshot, open_snapshot
+from ...warehouse.storage.writer import Writer
+from .draft import Draft, Rules, make_draft
+from .inputs import Input
+from .progress import observer
+from .summary import RunSummary
+
+_MOST_RACES_LOST = 20
+UNRELATED = "it holds no rate notice"
+
+
+_identity = itemgetter("check", "severity", "sha256", "row", "maturity", *Key._fields)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """What became of one document. With no notices and no rejection, it is on another subject."""
+
+    name: str
+    sha256: str = ""
+    notice_ids: tuple[str, ...] = ()
+    readings: list[Reading] = field(default_factory=list[Reading])  # none if it was already held
+    rejection: str | None = None
+
+
+class Pipeline:
+    def __init__(self, warehouse: Location, rules: Rules, both_engines: bool = False) -> None:
+        self.writer = Writer(warehouse)
+        self.rules = rules
+        self.both_engines = both_engines
+        self.start = self.writer.recover()
+        self.settings = self.start.manifest.settings if self.start else Settings()
+        self.notices_held = self.start.records(NOTICES) if self.start else []
+        self.summary = RunSummary(self.writer.store.location, self.start.manifest.number if self.start else None)
+        self.reparse = False
+        self._readings: list[Reading] = []
+        self._documents: set[str] = set()
+        self._pool = ReaderPool()
+        self._held: dict[str, list[Record]] = {}
+        for notice in self.notices_held:
+            if notice["origin"] != "bundled":
+                self._held.setdefault(notice["sha256"], []).append(notice)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._pool.close()
+
+    def list_page(self, site: Site, number: int) -> ListingPage:
+        return read_listing_page(site, number)
+
+    def fetch(self, site: Site, url: str) -> Download | None:
+        return site.get(url)
+
+    def parse(self, inputs: Sequence[Input]) -> list[Parsed]:
+        """Read and archive documents across the cores. A bad one is rejected, and the rest go on."""
+        if len(inputs) == 1:
+            return [self._parse_one(inputs[0])]
+        results: list[Parsed] = []
+        threads = ThreadPoolExecutor(worker_count())
+        try:
+            for parsed in threads.map(self._parse_one, inputs):
+                results.append(parsed)
+                observer.get().step("Reading documents", len(results), len(inputs))
+                if parsed.readings:  # Seconds of importing, best spent while the workers read.
+                    importlib.import_module("...validation.machinery.gate", __package__)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+        return results
+
+    def validate(self, parent: Snapshot | None, accept_changes: bool) -> Draft | None:
+        return make_draft(parent, self._readings, self.rules, accept_changes)
+
+    def publish(self, draft: Draft, note: str) -> int | None:
+        return self.writer.publish(draft.tables, draft.parent, note, draft.settings)
+
+    def holds(self, digest: str) -> bool:
+        return digest in self._held or digest in self._documents
+
+    def take(self, parsed: Parsed) -> None:
+        """Count a document in this run."""
+        if parsed.rejection:
+            self.summary.rejected.append((parsed.name, parsed.rejection))
+        elif not parsed.notice_ids:
+            self.summary.skipped.append((parsed.name, UNRELATED))
+        elif parsed.readings and parsed.sha256 not in self._documents:
+            self.take_readings(parsed.readings)
+        else:
+            self.summary.already_held += 1
+            self._documents.add(parsed.sha256)
+
+    def take_readings(self, readings: Iterable[Reading]) -> None:
+        for reading in readings:
+            self._readings.append(reading)
+            self._documents.add(reading.source.sha256)
+        self.summary.notices = list(dict.fromkeys(reading.notice_id for reading in self._readings))
+
+    def finish(self, command: str, apply_new_rules: bool = True, accept_changes: bool = False) -> RunSummary:
+        """Validate and publish, if anything can have changed. The loser of a race starts over."""
+        self._pool.close()
+        settings = self.rules.applied_to(self.settings)
+        rules_changed = (
+            settings != self.settings if apply_new_rules else settings.user_errata != self.settings.user_errata
+        )
+        parent = newest = newest_snapshot(self.writer.store)
+        if self._readings or (parent and (rules_changed or self.reparse)):
+            parent, newest = self._publish_until_won(parent, command, accept_changes)
+        if newest:
+            self.summary.version = newest.manifest.number
+            self._collect_findings(parent, newest)
+            self._note_agreement_with_history(newest)
+        return self.summary
+
+    def _publish_until_won(
+        self, parent: Snapshot | None, command: str, accept_changes: bool
+    ) -> tuple[Snapshot | None, Snapshot | None]:
+        notices = self.summary.notices
+        note = f"{command}: {', '.join(notices) if len(notices) <= 4 else f'{len(notices)} notices'}".rstrip(": ")
+        for _ in range(_MOST_RACES_LOST):
+            observer.get().step("Checking the figures")
+            if (draft := self.validate(parent, accept_changes)) is None:
+                return parent, parent
+            observer.get().step("Publishing")
+            if number := self.publish(draft, note):
+                self.summary.published = True
+                return parent, open_snapshot(self.writer.store, number)
+            parent = self.writer.recover()
+        raise IrsRatesError(f"other writers published first {_MOST_RACES_LOST} times running; run it again")
+
+    def _collect_findings(self, parent: Snapshot | None, newest: Snapshot) -> None:
+        """Those on this run's documents, and those that this run brought about. Old trouble is for `status`."""
+        earlier = set(map(_identity, parent.records(FINDINGS) if parent else ()))
+        names = {notice["sha256"]: notice["file_name"] for notice in newest.records(NOTICES)}
+        for finding in newest.records(FINDINGS):
+            is_new = _identity(finding) not in earlier or (
+                self.summary.published and finding["check"] == PREVIOUS_VERSION.name
+            )
+            is_ours = finding["withheld"] if self.reparse else finding["sha256"] in self._documents
+            if finding["severity"] == "error" and (is_ours or is_new):
+                self.summary.errors.append(finding | {"file_name": names.get(finding["sha256"])})
+            elif finding["severity"] == "warning" and is_new:
+                self.summary.warnings.append(finding)
+        self.summary.warnings.sort(key=lambda finding: finding["month"] or date.min)
+
+    def _note_agreement_with_history(self, newest: Snapshot) -> None:
+        bundled = {notice["notice_id"] for notice in self.notices_held if notice["origin"] == "bundled"}
+        compared = bundled & {each.notice_id for each in self._readings if each.source.origin == "download"}
+        if compared and not self.reparse:
+            differing = compared & {
+                each["notice_id"] for each in newest.records(FINDINGS, check=DOCUMENT_AGREEMENT.name)
+            }
+            named = f"; these differ: {', '.join(sorted(differing))}" if differing else ""
+            self.summary.notes.append(
+                f"{len(compared - differing)} downloaded notice(s) confirm the bundled figures{named}."
+            )
+
+    def _parse_one(self, each: Input) -> Parsed:
+        try:
+            content = each.load()
+            digest = sha256(content)
+            held = self._held.get(digest, [])
+            if held and not self.reparse and all(map(self._is_current, held)):
+                self.writer.archive(content)  # mends the archive, should its copy be damaged
+                return Parsed(each.name, digest, tuple(notice["notice_id"] for notice in held))
+            # A document keeps the name and address under which it first came.
+            source = source_of(held[0]) if held else replace(each.source, sha256=digest)
+            both = self.both_engines or any(notice["engine"] == "both" for notice in held)
+            found = self._pool.read(content, source, both)
+        except RejectedDocumentError as rejection:
+            return Parsed(each.name, rejection=str(rejection))
+        if found:
+            self.writer.archive(content)
+        readings = [replace(reading, bulletin=reading.bulletin or bulletin_of(reading.notice_id)) for reading in found]
+        return Parsed(each.name, digest, tuple(reading.notice_id for reading in readings), readings)
+
+    def _is_current(self, notice: Record) -> bool:
+        return notice["parser_version"] == PARSER_VERSION and (
+            not self.both_engines or notice["engine"] in ("both", None)
+        )

@@ -1,0 +1,1 @@
+"""Finds figures in lines: a `Document` goes in, and each rate notice's rows come out, as printed."""

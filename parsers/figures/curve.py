@@ -1,0 +1,97 @@
+"""Reads the yield curve's grid, whether it comes row by row or column by column, and across page breaks."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from ...schemas.law import MATURITIES
+from ...schemas.readings import Figure
+from ..document import Line
+from .cells import Cell, blocks_of, is_header
+from .prose import Prose
+
+_MATURITY = re.compile(r"\d{1,3}\.[05]")
+_MOST_COLUMNS = 20
+
+
+def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure, ...], list[int]]:
+    """The curve's points by maturity, and the indexes of its lines. A cell that has no partner yields no point."""
+    indexes = list(_grid_lines(prose, cells))
+    points: list[Figure] = []
+    maturities: list[Cell] = []
+    yields: list[Cell] = []
+    for row in _rows_and_columns([cell for index in indexes for cell in cells[index]]):
+        if 0 < sum(map(_is_maturity, row)) < len(row):
+            # A row can be broken between a maturity and its yield.
+            whole = (
+                [maturities.pop(), *row] if len(maturities) == 1 and not yields and not _is_maturity(row[0]) else row
+            )
+            points += _pairs_in_row(whole)
+            if len(whole) % 2 and _is_maturity(whole[-1]) and not maturities:
+                maturities.append(whole[-1])
+            continue
+        (maturities if _is_maturity(row[0]) else yields).extend(row)
+        # Columns pair up only when they are equally long: one lost cell would shift all the rest.
+        if len(maturities) == len(yields):
+            points += (_point(*pair) for pair in zip(maturities, yields, strict=True) if pair[1].kind == "number")
+            maturities, yields = [], []
+    return tuple(sorted(points, key=lambda point: point.maturity or 0)), indexes
+
+
+def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
+    headers = (
+        index for index, line in enumerate(prose.lines) if "maturity" in line.text.lower() and is_header(line.text)
+    )
+    header = next(headers, len(prose.lines))
+    previous, count = None, 0
+    for index, row in cells.items():
+        if not any(cell.kind in ("number", "garbled") for cell in row):
+            continue
+        if previous is None:
+            if not _is_maturity(row[0]) or (index < header and row[0].text != "0.5"):
+                continue
+        elif any(map(_heads_another_table, prose.lines[previous + 1 : index])) or (
+            count >= 2 * len(MATURITIES) and not _is_maturity(row[0])
+        ):
+            return
+        yield index
+        previous, count = index, count + len(row)
+
+
+def _heads_another_table(line: Line) -> bool:
+    return "Segment" in line.text and is_header(line.text)
+
+
+def _rows_and_columns(cells: list[Cell]) -> Iterator[list[Cell]]:
+    """Each line's cells; but a block of several columns, emitted a cell a line, is taken apart into its columns."""
+    for block in blocks_of(cells):
+        lines = [list(line) for _, line in groupby(block, lambda cell: cell.line)]
+        widths = range(2, min(_MOST_COLUMNS, len(block) // 2) + 1) if len(lines) == len(block) else ()
+        splits = ([block[start::width] for start in range(width)] for width in widths if len(block) % width == 0)
+        mixed = (columns for columns in splits if any(_is_maturity(column[0]) for column in columns))
+        yield from next((columns for columns in mixed if all(map(_is_column, columns))), lines)
+
+
+def _is_column(cells: list[Cell]) -> bool:
+    if not all(map(_is_maturity, cells)):
+        return not any(map(_is_maturity, cells))
+    return all(float(below.text) - float(above.text) == 0.5 for above, below in pairwise(cells))
+
+
+def _pairs_in_row(row: list[Cell]) -> Iterator[Figure]:
+    position = 0
+    while position + 1 < len(row):
+        maturity, rate = row[position : position + 2]
+        # An even row alternates, so '5.5' in a yield's place is a yield that has lost its last zero.
+        paired = _is_maturity(maturity) and rate.kind == "number" and (len(row) % 2 == 0 or not _is_maturity(rate))
+        if paired:
+            yield _point(maturity, rate)
+        position += 2 if paired else 1
+
+
+def _is_maturity(cell: Cell) -> bool:
+    return bool(_MATURITY.fullmatch(cell.text))
+
+
+def _point(maturity: Cell, rate: Cell) -> Figure:
+    return rate.figure(float(maturity.text))

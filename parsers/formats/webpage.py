@@ -1,0 +1,49 @@
+"""Reads HTML: a line for each paragraph, heading and table row."""
+
+import re
+
+from lxml import etree, html
+
+from ..document import Document, RejectedDocumentError
+from .lines import make_lines
+
+_BLOCKS = frozenset(
+    "article blockquote br caption dd div dt h1 h2 h3 h4 h5 h6 header hr li p pre section table tr".split()  # noqa: SIM905
+)
+_UNSEEN = ("head", "script", "style", "template", "sup", "del", etree.Comment, etree.ProcessingInstruction)
+_ERROR_TITLE = re.compile(r"\b(?:40[34]|50[0-4]|not found|access denied|forbidden|unavailable|error)\b", re.IGNORECASE)
+
+
+def read_html(text: str) -> Document:
+    root = _parse(text)
+    etree.strip_elements(root, *_UNSEEN, with_tail=False)
+    lines: list[tuple[int, list[str]]] = [(1, [])]
+    open_cells = 0
+    for event, element in etree.iterwalk(root, events=("start", "end")):
+        starts = event == "start"
+        is_cell = element.tag in ("td", "th")
+        open_cells += is_cell * (1 if starts else -1)
+        # Paragraphs inside a cell stay on their row; a table inside a cell is page layout, and has rows of its own.
+        if element.tag in _BLOCKS and (not open_cells or element.tag == "tr"):
+            lines.append((element.sourceline or lines[-1][0], []))
+        elif is_cell or element.tag in _BLOCKS:
+            lines[-1][1].append(" ")
+        content = (element.text if starts else element.tail) or ""
+        if starts and element.tag == "pre":
+            lines += ((lines[-1][0] + offset, [part]) for offset, part in enumerate(content.splitlines(), 0))
+        else:
+            lines[-1][1].append(content)
+    return make_lines(((number, "".join(parts)) for number, parts in lines), None)
+
+
+def error_page_title(text: str) -> str | None:
+    """The title of a page that says it is an error, such as a saved 404."""
+    titles = (" ".join(element.text_content().split()) for element in _parse(text).iter("title", "h1"))
+    return next((title for title in titles if len(title) < 80 and _ERROR_TITLE.search(title)), None)
+
+
+def _parse(text: str) -> html.HtmlElement:
+    try:
+        return html.document_fromstring(text.encode(), html.HTMLParser(encoding="utf-8", huge_tree=True))
+    except etree.LxmlError as error:
+        raise RejectedDocumentError(f"unreadable HTML ({error})") from error

@@ -1,0 +1,1 @@
+"""Runs the readers in worker processes, so that a document that hangs or crashes one harms no other."""

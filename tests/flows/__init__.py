@@ -1,0 +1,1 @@
+"""The commands from end to end, with and without Prefect."""

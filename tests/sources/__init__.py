@@ -1,0 +1,1 @@
+"""The HTTP client and the site's pages, on a stand-in site."""

@@ -1,0 +1,1 @@
+"""Storing versions, answering look-ups, and presenting."""

@@ -1,0 +1,75 @@
+"""Adjusted rates that the law fixes exactly, but that no notice tabulates."""
+
+from collections.abc import Iterator
+
+from ...schemas import law
+from ...schemas.formulas import adjusted_rate
+from ...schemas.rates import round_half_up, show_rate
+from ...schemas.readings import Key
+from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
+from ..machinery.audit import Audit, about
+from ..machinery.claims import Known
+from ..rows import Row
+from .corridor import show_corridor
+
+
+def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
+    """A row under each law for each month that a plan year can use."""
+    errors = [each for each in audit.findings if each["severity"] == "error" and each.get("table") == ADJUSTED.name]
+
+    def is_in_doubt(key: Key) -> bool:
+        """Whether each document that gives the month's average has failed here; a bad one must not undo a good one."""
+        failed = {each["sha256"] for each in errors if each["month"] and Key.of(ADJUSTED.name, each).covers(key)}
+        averages = audit.claims[Key(AVERAGE.name, key.month)]
+        return all(claim.reading.source.sha256 in failed for claim in averages if not claim.withheld)
+
+    derived: dict[Key, Row] = {}
+    for long_run_key in (key for key in audit.claims if key.table == TWENTY_FIVE_YEAR.name):
+        usable = list(_usable_rows(long_run_key.plan_year or 0, rows))
+        long_run = _long_run(audit, long_run_key, rows, usable)
+        for key, corridor, average in usable:
+            if long_run is None or key in rows or is_in_doubt(key):
+                continue
+            low, high = (
+                tuple(round_half_up(adjusted_rate(*pair, corridor)) for pair in zip(average.values, end, strict=True))
+                for end in (long_run.low, long_run.high)
+            )
+            if low == high:
+                derived[key] = Row(low, average.notice_id, "derived")
+                inputs = (Known.exactly(average.values), long_run)
+                working = "\n".join(
+                    f"{name}: {show_corridor(corridor, inputs, at)} -> {show_rate(low[at])}"
+                    for at, name in enumerate(ADJUSTED.value_names)
+                )
+                audit.checks_run.append(about("derivation", None, key) | {"outcome": "passed", "working": working})
+    return derived
+
+
+def _usable_rows(plan_year: int, rows: dict[Key, Row]) -> Iterator[tuple[Key, law.Corridor, Row]]:
+    for month in law.months_of_plan_year(plan_year):
+        if average := rows.get(Key(AVERAGE.name, month)):
+            for corridor in law.corridors_for(plan_year):
+                yield Key(ADJUSTED.name, month, plan_year, corridor.law), corridor, average
+
+
+def _long_run(
+    audit: Audit, key: Key, rows: dict[Key, Row], usable: list[tuple[Key, law.Corridor, Row]]
+) -> Known | None:
+    """The 25-year averages. If they were withheld, the year's printed rows may still pin them down."""
+    if key in rows:
+        return Known.exactly(rows[key].values)
+    if (known := audit.known(key)) is None:
+        return None
+    printed = [(rows[each], corridor, average) for each, corridor, average in usable if each in rows]
+    fitting = [
+        [
+            rate
+            for rate in range(known.low[at], known.high[at] + 1)
+            if all(
+                round_half_up(adjusted_rate(average.values[at], rate, corridor)) == row.values[at]
+                for row, corridor, average in printed
+            )
+        ]
+        for at in range(len(known.low))
+    ]
+    return Known(tuple(map(min, fitting)), tuple(map(max, fitting))) if printed and all(fitting) else None

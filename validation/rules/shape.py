@@ -1,0 +1,126 @@
+"""Checks that need no other figure: what the parser noticed, a row's schema, a notice's tables, a curve's form."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from ...schemas import law
+from ...schemas.eras import expected_plan_year_rows, month_in_table, required_tables
+from ...schemas.formulas import bends, show_bend
+from ...schemas.months import add_months
+from ...schemas.rates import show_rate, show_rates
+from ...schemas.readings import Key, Reading, Remark
+from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RATE_TABLES, TRANSITIONAL
+from .. import checks
+from ..checks import Check
+from ..errata import Erratum
+from ..machinery.audit import Audit
+from ..machinery.claims import Claim, Known, Measurement, count_faults
+
+_HIGHEST_RATE = 2500
+
+
+def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Erratum]) -> None:
+    for reading in readings:
+        for remark in reading.remarks:
+            _report(audit, reading, remark, errata)
+    measurements = [_schema(claim) for claim in audit.live()]
+    measurements += (each for reading in readings for each in _tables_present(audit, reading, errata))
+    measurements += map(_maturities, audit.live(CURVE.name))
+    audit.settle("shape", measurements)
+    audit.settle("curves", [each for claim in audit.live(CURVE.name) for each in _smoothness(claim)])
+
+
+def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Erratum]) -> None:
+    key = None
+    if remark.table:
+        month = reading.applicable_month if RATE_TABLES[remark.table].month_is else None
+        key = Key(remark.table, month and month_in_table(remark.table, month))
+    # A malformed table has left no rows. Any other error puts those of its table, or all the notice's, in doubt.
+    if remark.severity != "error" or remark.check == "malformed_table":
+        is_accepted = key and any(erratum.excuses_absence(reading, key) for erratum in errata)
+        severity = "warning" if is_accepted and remark.severity == "error" else remark.severity
+        audit.note(remark.check, severity, reading, key, remark.message)
+        return
+    check = Check(remark.check, remark.message)
+    for claim in audit.claims_of(reading):
+        if remark.table in (None, claim.key.table):
+            audit.withhold(claim, count_faults(check, claim, 1, remark.message.rstrip(".")))
+
+
+def _schema(claim: Claim) -> Measurement:
+    wild = [position for position, value in enumerate(claim.values) if not 0 <= value <= _HIGHEST_RATE]
+    fault = f"{show_rate(claim.values[wild[0]])} is not a possible rate" if wild else _fault_in_key(claim.key)
+    measurement = count_faults(checks.SCHEMA, claim, bool(fault), fault or "")
+    measurement.position = wild[0] if wild else None
+    return measurement
+
+
+def _fault_in_key(key: Key) -> str | None:
+    if RATE_TABLES[key.table].month_is is None:
+        return None
+    if key.month is None:
+        return "The notice does not say which month the row is for"
+    if key.plan_year is None:
+        return None
+    applicable_month = add_months(key.month, 1) if key.table == LUMP_SUM.name else key.month
+    if key.plan_year not in law.plan_years_of_month(applicable_month) or key.plan_year < law.FIRST_PLAN_YEAR:
+        return f"No plan year that begins in {key.plan_year} can use this month"
+    if key.table == ADJUSTED.name and not law.find_corridor(key.plan_year, key.law):
+        return f"{key.law or 'The law'} sets no corridor for plan year {key.plan_year}"
+    if key.table == TRANSITIONAL.name and key.plan_year not in law.TRANSITIONAL_SHARE:
+        return f"Plan year {key.plan_year} has no transitional rates"
+    return None
+
+
+def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -> Iterator[Measurement]:
+    present = [claim.key for claim in audit.claims_of(reading)]
+    month = reading.applicable_month
+    for key in required_tables(month):
+        missing = not any(map(key.covers, present))
+        if missing and any(erratum.excuses_absence(reading, key) for erratum in errata):
+            audit.note(
+                checks.REQUIRED_TABLES.name, "warning", reading, key, "Not found; an erratum accepts its absence."
+            )
+        else:
+            yield Measurement(
+                checks.REQUIRED_TABLES, missing, "A notice of its era has this, but it was not found", key, reading
+            )
+    for key in expected_plan_year_rows(month) if month else ():
+        if any(other.table == key.table for other in present):
+            yield Measurement(checks.EXPECTED_ROWS, key not in present, "The table has no such row", key, reading)
+
+
+def _maturities(claim: Claim) -> Measurement:
+    printed = [figure.maturity or 0 for figure in claim.row.figures]
+    faults = {
+        "missing": sorted(set(law.MATURITIES) - set(printed)),
+        "repeated": [later for earlier, later in pairwise(printed) if later <= earlier],
+        "not on the curve": sorted(set(printed) - set(law.MATURITIES)),
+    }
+    listed = [
+        f"{kind}: {', '.join(map(str, found[:6]))}{', ...' * (len(found) > 6)}"
+        for kind, found in faults.items()
+        if found
+    ]
+    working = "; ".join([f"{len(printed)} maturities, {printed[0]} to {printed[-1]}", *listed])
+    return count_faults(checks.CURVE_MATURITIES, claim, sum(map(len, faults.values())), f"It has {working}", working)
+
+
+def _smoothness(claim: Claim) -> Iterator[Measurement]:
+    """The point nearest its limit, and any other peak above it: a wild point bends both of its neighbours too."""
+    all_bends = bends(claim.values)
+    excess = [size - limit for _, size, limit in all_bends]
+    sizes = [0, *(size for _, size, _ in all_bends), 0]
+    peaks = [at for at, over in enumerate(excess) if over > 0 and sizes[at] < sizes[at + 1] >= sizes[at + 2]]
+    worst = excess.index(max(excess))
+    for at in sorted({*peaks, worst}):
+        before, rate, after = claim.values[at : at + 3]
+        run = f"{show_rates((before, rate, after))} around {all_bends[at][0]} years"
+        problem = f"The curve runs {run}, a sharper bend than any real one"
+        working = show_bend(claim.values, at + 1)
+        measurement = count_faults(checks.CURVE_SMOOTHNESS, claim, max(excess[at], 0), problem, working)
+        measurement.position = at + 1
+        measurement.expected = Known.exactly(
+            (*claim.values[: at + 1], (before + after + 1) // 2, *claim.values[at + 2 :])
+        )
+        yield measurement

@@ -1,0 +1,1 @@
+"""Presents a version to people: the report, the workbook, CSV files, explanations and the status."""

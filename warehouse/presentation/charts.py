@@ -1,0 +1,85 @@
+"""The report's charts, as Plotly figures."""
+
+from datetime import date
+from typing import Any
+
+from ...schemas.formulas import corridor_limits
+from ...schemas.law import default_corridor
+from ...schemas.months import add_months, month_name, month_range
+from ...schemas.rates import as_percent, basis_points, rounded
+from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, SPOT, TWENTY_FIVE_YEAR
+from ..storage.snapshot import Snapshot
+
+Figure = dict[str, Any]
+NAVY, TEAL, AMBER, GREY, BAND = "#1f3a5f", "#0f8b8d", "#d98324", "#a3adb8", "rgba(15, 139, 141, 0.16)"
+
+
+def _line(name: str, x: list[Any], y: list[Any], colour: str, width: float, **more: Any) -> dict[str, Any]:
+    style = {"color": colour, "width": width} | more.pop("line", {})
+    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style} | more
+
+
+def _figure(traces: list[dict[str, Any]], x_axis: dict[str, Any]) -> Figure:
+    layout = {
+        "margin": {"l": 40, "r": 12, "t": 8, "b": 40},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#44505e"},
+        "showlegend": False,  # The page has its own, which wraps on a phone.
+        "hovermode": "x unified",
+        "xaxis": {"showgrid": False, "linecolor": GREY, "fixedrange": True, "zeroline": False} | x_axis,
+        "yaxis": {
+            "ticksuffix": "%",
+            "hoverformat": ".2f",
+            "gridcolor": "#e8ecf0",
+            "zeroline": False,
+            "fixedrange": True,
+        },
+    }
+    return {"data": traces, "layout": layout}
+
+
+def curve_chart(snapshot: Snapshot, month: date) -> Figure:
+    """This month's curve against last month's and last year's, of those that are held."""
+    traces: list[dict[str, Any]] = []
+    for back, colour, width in ((12, GREY, 2), (1, AMBER, 2), (0, NAVY, 3)):
+        if points := snapshot.records(CURVE, month=add_months(month, -back)):
+            maturities, rates = ([point[name] for point in points] for name in ("maturity", "rate"))
+            traces.append(_line(month_name(points[0]["month"]), maturities, rates, colour, width))
+    return _figure(traces, {"title": {"text": "Maturity in years"}, "range": [0, 100]})
+
+
+def segment_charts(snapshot: Snapshot, last: date) -> list[Figure]:
+    """Each month shows the default corridor of the plan years that begin in its calendar year."""
+    averages, spots = ({row["month"]: row for row in snapshot.records(table)} for table in (AVERAGE, SPOT))
+    adjusted = {
+        row["month"]: row
+        for row in snapshot.records(ADJUSTED, applies="default")
+        if row["plan_year"] == row["month"].year
+    }
+    long_runs = {row["plan_year"]: row for row in snapshot.records(TWENTY_FIVE_YEAR)}
+    months = month_range(min(averages, default=last), last)
+    days = [month.isoformat() for month in months]
+    charts: list[Figure] = []
+    for segment in SEGMENTS:
+        limits = {year: _limits(year, row[segment]) for year, row in long_runs.items()}
+        banded = [month for month in months if limits.get(month.year)]
+        x = [month.isoformat() for month in banded]
+        low, high = ([limits[month.year][side] for month in banded] for side in (0, 1))
+        spot, average, funding = (
+            [rows.get(month, {}).get(segment) for month in months] for rows in (spots, averages, adjusted)
+        )
+        traces = [
+            _line("Corridor, low", x, low, BAND, 0, line={"shape": "hv"}),
+            _line("Corridor, high", x, high, BAND, 0, line={"shape": "hv"}, fill="tonexty", fillcolor=BAND),
+            _line("Spot rate", days, spot, GREY, 1),
+            _line("24-month average", days, average, NAVY, 2),
+            _line("Funding rate", days, funding, TEAL, 2.5, line={"shape": "hv"}),
+        ]
+        charts.append(_figure(traces, {"type": "date", "hoverformat": "%B %Y"}))
+    return charts
+
+
+def _limits(plan_year: int, long_run: float) -> list[float]:
+    corridor = default_corridor(plan_year)
+    return (
+        [as_percent(limit) for limit in rounded(corridor_limits(basis_points(long_run), corridor))] if corridor else []
+    )

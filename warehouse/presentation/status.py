@@ -1,0 +1,92 @@
+"""How a warehouse stands: what it covers, what it lacks, and whether it needs a person."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+
+from ...schemas.arrow import Record
+from ...schemas.eras import SERIES, newest_month_due
+from ...schemas.months import add_months, describe_months, gaps_in, month_range
+from ...schemas.tables import FINDINGS, NOTICES, RATE_TABLES
+from ..storage.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Coverage:
+    table: str
+    basis: str | None
+    rows: int
+    first_month: date | None
+    last_month: date | None
+    missing_months: list[date]
+
+
+@dataclass(frozen=True)
+class Status:
+    warehouse: str
+    version: int
+    created: str
+    notices: int
+    bundled_only: int  # notices of which no document is in the archive
+    newest_notice: str | None
+    newest_applicable_month: date | None
+    overdue_months: list[date]
+    coverage: list[Coverage]
+    findings: dict[str, int]
+    withheld: list[Record]
+    set_aside: int
+
+    @property
+    def needs_attention(self) -> bool:
+        return bool(self.overdue_months or self.withheld)
+
+    @property
+    def overdue_warning(self) -> str | None:
+        return (
+            f"Overdue: no notice is held for {describe_months(self.overdue_months)}." if self.overdue_months else None
+        )
+
+
+def status_of(snapshot: Snapshot, today: date) -> Status:
+    notices = snapshot.records(NOTICES)
+    monthly = [row for row in notices if row["applicable_month"]]
+    newest = max(monthly, key=lambda row: row["applicable_month"], default=None)
+    due = newest_month_due(today)
+    findings = snapshot.records(FINDINGS)
+    held = {row["notice_id"] for row in notices}
+    return Status(
+        snapshot.store.location,
+        snapshot.manifest.number,
+        snapshot.manifest.created,
+        len(held),
+        len(held - {row["notice_id"] for row in notices if row["origin"] != "bundled"}),
+        newest["notice_id"] if newest else None,
+        newest["applicable_month"] if newest else None,
+        _overdue(sorted({row["applicable_month"] for row in monthly}), due),
+        _coverage(snapshot),
+        dict(sorted(Counter(row["severity"] for row in findings).items())),
+        [row for row in findings if row["withheld"]],
+        len(snapshot.manifest.settings.set_aside),
+    )
+
+
+def _overdue(held: list[date], due: date) -> list[date]:
+    """Months since the newest notice, and any of the past year that a later notice has overtaken."""
+    if not held:
+        return [due]
+    skipped = [month for month in gaps_in(held) if add_months(due, -12) < month <= due]
+    return skipped + month_range(add_months(held[-1], 1), due)
+
+
+def _coverage(snapshot: Snapshot) -> list[Coverage]:
+    coverage: list[Coverage] = []
+    for name, table in RATE_TABLES.items():
+        rows = snapshot[name]
+        if table.month_is is None:
+            coverage.append(Coverage(name, None, rows.num_rows, None, None, []))
+        for series in (series for series in SERIES if series.table == name):
+            keys = rows.select(["month", "basis"] if series.basis else ["month"]).to_pylist()
+            months = [key["month"] for key in keys if key.get("basis") == series.basis]
+            first, last = min(months, default=None), max(months, default=None)
+            coverage.append(Coverage(name, series.basis, len(months), first, last, gaps_in(months)))
+    return coverage
