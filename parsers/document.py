@@ -15,6 +15,10 @@ class RejectedDocumentError(IrsRatesError):
     """The document cannot be read; the message is the cause."""
 
 
+class UnreadableNoticeError(RejectedDocumentError):
+    """The document looks like a rate notice, but gives no reading. It is archived, for a later release to read."""
+
+
 class Line(NamedTuple):
     text: str
     page: int | None
