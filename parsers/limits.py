@@ -9,7 +9,8 @@ MAX_LINES = 2_000_000
 MAX_ZIP_BYTES = 1024 * MEGABYTE  # of all members once expanded
 MAX_ZIP_MEMBERS = 10_000
 MAX_ZIP_DEPTH = 2
-MAX_SECONDS = 120.0
+MAX_SECONDS = 120.0  # to read one document
+MAX_START_SECONDS = 120.0  # for a reader process to start
 MAX_READER_MEMORY = 2048 * MEGABYTE
 
 

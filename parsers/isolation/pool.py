@@ -7,13 +7,14 @@ import os
 import pickle
 import subprocess
 import sys
-import threading
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
+from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Reading, Source
 from ..document import RejectedDocumentError
 from ..limits import MAX_SECONDS
+from .launch import Deadline, start_worker, stop_worker
 
 _MOST_WORKERS = 8
 
@@ -26,55 +27,40 @@ def worker_count() -> int:
 class ReaderPool:
     """Starts a worker for each thread that calls `read` at the same time."""
 
-    # -P: the user's current folder must not shadow a module.
-    command = (sys.executable, "-P", "-m", f"{__package__}.worker")
-
     def __init__(self, seconds: float = MAX_SECONDS) -> None:
         self.seconds = seconds
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
         self._started: list[subprocess.Popen[bytes]] = []
 
     def read(self, content: bytes, source: Source, both_engines: bool) -> list[Reading]:
+        """Returns or raises what `read_document` does. Raises BrokenReaderError if no worker can run."""
         worker = self._take()
         assert worker.stdin and worker.stdout
-        timer = threading.Timer(self.seconds, worker.kill)
-        timer.daemon = True
-        timer.start()
+        deadline = Deadline(worker, self.seconds)
         try:
-            pickle.dump((content, source, both_engines, self.seconds), worker.stdin)
-            worker.stdin.flush()
-            answer: list[Reading] | str = pickle.load(worker.stdout)
+            with deadline:
+                pickle.dump((content, source, both_engines, self.seconds), worker.stdin)
+                worker.stdin.flush()
+                answer: list[Reading] | IrsRatesError = pickle.load(worker.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            timed_out = timer.finished.wait(0.1)
-            _stop(worker)
-            cause = f"reading it passed the time limit of {self.seconds:g} s" if timed_out else "it crashed the reader"
-            raise RejectedDocumentError(cause) from None
-        finally:
-            timer.cancel()
+            stop_worker(worker)
+            if deadline.passed:
+                raise RejectedDocumentError(f"reading it passed the time limit of {self.seconds:g} s") from None
+            raise RejectedDocumentError("it crashed the reader") from None
         self._idle.put(worker)
-        if isinstance(answer, str):
-            raise RejectedDocumentError(answer)
+        if isinstance(answer, IrsRatesError):
+            raise answer
         return answer
 
     def close(self) -> None:
         while self._started:
-            _stop(self._started.pop())
+            stop_worker(self._started.pop())
 
     def _take(self) -> "subprocess.Popen[bytes]":
+        """An idle worker that is still alive, or else a new one."""
         with suppress(Empty):
             while (worker := self._idle.get_nowait()).poll() is not None:
                 pass
             return worker
-        worker = subprocess.Popen(
-            self.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        )
-        self._started.append(worker)
+        self._started.append(worker := start_worker())
         return worker
-
-
-def _stop(worker: "subprocess.Popen[bytes]") -> None:
-    worker.kill()
-    worker.wait()
-    for pipe in filter(None, (worker.stdin, worker.stdout)):
-        with suppress(OSError):
-            pipe.close()

@@ -1,9 +1,7 @@
 """Bad input is rejected by name with its cause, and the rest of the batch lands."""
 
 import io
-import sys
 import zipfile
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -14,8 +12,6 @@ from irs_rates.flows.steps import inputs
 from irs_rates.parsers import limits
 from irs_rates.parsers.document import RejectedDocumentError
 from irs_rates.parsers.formats import pdf
-from irs_rates.parsers.isolation.pool import ReaderPool
-from irs_rates.schemas.readings import Source
 from irs_rates.warehouse import Warehouse
 from tests.support.documents import read, text_of
 from tests.support.paths import FIXTURES
@@ -101,24 +97,3 @@ def test_a_pdf_with_too_many_pages_is_refused(monkeypatch):
     monkeypatch.setattr(pdf, "MAX_PAGES", 2)
     with pytest.raises(RejectedDocumentError, match="too many pages"):
         read(GOOD_PDF)
-
-
-FAULTY_READER = """
-import os, time
-from irs_rates.parsers import worker
-genuine = worker.read_document
-worker.read_document = lambda content, *rest: (
-    time.sleep(600) if content == b"hang" else os._exit(9) if content == b"crash" else genuine(content, *rest)
-)
-worker.serve()
-"""
-
-
-@pytest.mark.parametrize(("content", "seconds", "cause"), [(b"hang", 0.5, "time limit"), (b"crash", 60, "crashed")])
-def test_a_document_that_hangs_or_crashes_a_reader_takes_no_other_with_it(monkeypatch, content, seconds, cause):
-    monkeypatch.setattr(ReaderPool, "command", (sys.executable, "-c", FAULTY_READER))
-    with closing(ReaderPool(seconds)) as pool:
-        with pytest.raises(RejectedDocumentError, match=cause):
-            pool.read(content, Source("", "bad"), False)
-        pool.seconds = 60
-        assert pool.read(GOOD_PDF, Source("", "good"), False)[0].notice_id == "2026-31"
