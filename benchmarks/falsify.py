@@ -60,7 +60,7 @@ class Result(NamedTuple):
 def baseline():
     gate = RememberingGate()
     rows, audit = run_checks(history().values(), bundled_errata(), bundled_reference(), gate)
-    return gate, rows, {_identity(each) for each in audit.findings}
+    return gate, rows, {_identity(each.record(withheld=False)) for each in audit.found.findings}
 
 
 def _identity(finding):
@@ -131,7 +131,9 @@ def run(seed):
     others = [each for each in history().values() if each is not reading]
     published, audit = run_checks([*others, *parsed], bundled_errata(), reference_without(reading), gate)
 
-    found = {each["severity"] for each in audit.findings if _identity(each) not in known_findings}
+    found = {
+        each.severity for each in audit.found.findings if _identity(each.record(withheld=False)) not in known_findings
+    }
     is_wrong = row.key in published and published[row.key].values != row.values
     outcome = (
         "withheld" if "error" in found and not is_wrong else "warned" if found & {"warning", "error"} else "missed"

@@ -95,7 +95,7 @@ def _reference(readings: list[Reading], curves: dict[date, Rates]) -> Reference:
     values = {Key(SPOT.name, month): rounded(formulas.spot_rates(curve)) for month, curve in curves.items()}
     sources = dict.fromkeys(values, TREASURY_CURVES)
     published, audit = run_checks(readings, bundled_errata(), Reference(values, {}, sources), Gate())
-    if errors := [finding for finding in audit.findings if finding["severity"] == "error"]:
+    if errors := audit.found.errors():
         raise SystemExit(f"The corpus fails its checks, so nothing can be bundled: {errors[0]}")
     checksums: dict[Key, str] = {}
     for key, row in published.items():

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from ..schemas.arrow import Record
 from ..schemas.errors import UsageError
 from ..schemas.law import law_in_force
 from ..schemas.months import parse_month
@@ -14,8 +13,8 @@ from ..schemas.notice_ids import parse_notice_id
 from ..schemas.rates import as_percent, basis_points, show_rates
 from ..schemas.readings import Key, Reading
 from ..schemas.tables import CURVE, RATE_TABLES
-from .machinery.audit import about
 from .machinery.claims import Claim, Rates
+from .machinery.findings import Finding, Subject
 
 _BUNDLED_FILE = Path(__file__).parent / "data" / "errata.toml"
 _LABELS = ("month", "plan_year", "law", "basis")
@@ -133,7 +132,7 @@ def _labels(entry: dict[str, Any]) -> dict[str, Any]:
     return {name: convert(entry[name]) for name, convert in converters.items() if name in entry}
 
 
-def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum]) -> Iterator[Record]:
+def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum]) -> Iterator[Finding]:
     """Correct the claims, and yield a finding for each correction. A later erratum overrides an earlier one."""
     for erratum in errata:
         of_notice = [claim for claim in claims if claim.reading.notice_id == erratum.notice_id]
@@ -142,13 +141,10 @@ def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum]) -> Iterator
             yield _apply(erratum, claim, positions)
         if of_notice and erratum.printed and not matches and not erratum.is_bundled:
             message = f"Your erratum is not applied: no document prints {show_rates(erratum.printed)} there."
-            yield about("unused_erratum", of_notice[0].reading, erratum.key) | {
-                "severity": "warning",
-                "message": message,
-            }
+            yield Finding("unused_erratum", "warning", Subject.of(of_notice[0].reading, erratum.key), message)
 
 
-def _apply(erratum: Erratum, claim: Claim, positions: list[int]) -> Record:
+def _apply(erratum: Erratum, claim: Claim, positions: list[int]) -> Finding:
     if erratum.accept:
         claim.accepted_positions.update(positions)
         action = "is accepted as printed"
@@ -161,15 +157,13 @@ def _apply(erratum: Erratum, claim: Claim, positions: list[int]) -> Record:
         changes = [f"{name} {value}" for name, value in erratum.relabel.items()]
         action = f"is corrected to {', '.join(changes + [show_rates(erratum.right)] * bool(right))}"
     at = positions[0]
-    return about("erratum", claim.reading, claim.key) | {
-        "severity": "info",
-        "row": claim.number,
-        "maturity": erratum.maturity,
-        "column": claim.row.column(at) if len(positions) == 1 else None,
-        "printed": as_percent(erratum.printed[0]),
-        "recomputed": as_percent(claim.values[at]),
-        "message": f"{show_rates(erratum.printed)} {action}. Evidence: {erratum.evidence}",
-    }
+    subject = Subject.of(claim.reading, claim.key, claim.number)._replace(
+        maturity=erratum.maturity,
+        column=claim.row.column(at) if len(positions) == 1 else None,
+        printed=as_percent(erratum.printed[0]),
+        recomputed=as_percent(claim.values[at]),
+    )
+    return Finding("erratum", "info", subject, f"{show_rates(erratum.printed)} {action}. Evidence: {erratum.evidence}")
 
 
 def _relabelled(claim: Claim, labels: dict[str, Any]) -> Key:

@@ -30,8 +30,8 @@ class Row:
 
 def winning_rows(audit: Audit) -> dict[Key, Row]:
     rows: dict[Key, Row] = {}
-    for key, claims in audit.claims.items():
-        if best := audit.best(key):
+    for key, claims in audit.known.claims.items():
+        if best := audit.known.best(key):
             agreeing = [claim for claim in claims if not claim.withheld and claim.values == best[0].values]
             first = min(agreeing, key=_precedence)
             # A reference average was computed from the very rates that would confirm it.

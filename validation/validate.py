@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from ..schemas.arrow import Record, Tables, to_arrow
+from ..schemas.arrow import Tables, to_arrow
 from ..schemas.readings import Key, Reading
 from ..schemas.reference import Reference
 from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
@@ -11,6 +11,8 @@ from . import rows
 from .errata import Erratum, apply_errata
 from .machinery.audit import Audit
 from .machinery.claims import Claim
+from .machinery.findings import Finding
+from .machinery.knowledge import Knowledge
 from .reference_rows import reference_claims
 from .rules import agreement, averages, blends, corridor, shape, spot, weighted
 from .rules.derived import derived_rows
@@ -31,10 +33,10 @@ def run_checks(
     claims = [claim for reading in ordered for claim in _claims(reading)]
     corrections = list(apply_errata(claims, errata))
     filling = reference_claims() if with_reference_rows else []
-    audit = Audit([*claims, *(claim for claim, _ in filling)], reference, gate)
-    audit.findings += corrections
+    audit = Audit(Knowledge([*claims, *(claim for claim, _ in filling)], reference), gate)
+    audit.found.findings += corrections
     for claim, source in filling:
-        audit.note("reference_row", "info", claim.reading, claim.key, f"Not from the notice, but {source}.")
+        audit.found.note("reference_row", "info", claim.reading, claim.key, f"Not from the notice, but {source}.")
 
     # Roots before what depends on them, so that each check reads only what has passed.
     shape.check_shapes(audit, ordered, errata)
@@ -75,14 +77,12 @@ def validate(
         for name, table in RATE_TABLES.items()
     }
     gate.require_sound_tables(tables)
-    faulty = {(each.get("notice_id"), each.get("sha256")) for each in audit.findings if each["severity"] == "error"}
+    faulty = {(each.subject.notice_id, each.subject.sha256) for each in audit.found.errors()}
     sound = {each.notice_id for each in readings if (each.notice_id, each.source.sha256) not in faulty}
-    findings = [
-        finding | {"withheld": _is_withheld(finding, published, sound)} for finding in _distinct(audit.findings)
-    ]
+    findings = [each.record(_is_withheld(each, published, sound)) for each in dict.fromkeys(audit.found.findings)]
     return tables | {
         FINDINGS.name: to_arrow(FINDINGS, findings),
-        CHECKS.name: to_arrow(CHECKS, _distinct(audit.checks_run)),
+        CHECKS.name: to_arrow(CHECKS, [each.record() for each in dict.fromkeys(audit.found.checks_run)]),
     }
 
 
@@ -94,14 +94,10 @@ def _claims(reading: Reading) -> list[Claim]:
     return list(claims.values())
 
 
-def _distinct(records: list[Record]) -> list[Record]:
-    return list({tuple(record.items()): record for record in records}.values())
-
-
-def _is_withheld(finding: Record, published: dict[Key, rows.Row], sound: set[str]) -> bool:
-    """`sound` names the notices of which some document has no error: nothing of theirs is lacking."""
-    if finding["severity"] != "error" or not finding.get("table") or finding["notice_id"] in sound:
+def _is_withheld(finding: Finding, published: dict[Key, rows.Row], sound: set[str]) -> bool:
+    """Whether an error leaves a row unpublished. `sound` names the notices of which some copy has no error."""
+    key = finding.subject.key
+    if finding.severity != "error" or key is None or finding.subject.notice_id in sound:
         return False
-    key = Key.of(finding["table"], finding)
     # Which rows a malformed table had is unknown, so its notice lacks some whatever else is published.
-    return finding["check"] == "malformed_table" or not any(map(key.covers, published))
+    return finding.check == "malformed_table" or not any(map(key.covers, published))

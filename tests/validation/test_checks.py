@@ -29,7 +29,7 @@ def check(gate):
     def run(*documents, reference=None, errata=()):
         readings = [read(each if isinstance(each, str) else text_of(each))[0] for each in documents]
         rows, audit = run_checks(readings, errata, reference or reference_without(*readings[:1]), gate)
-        return rows, audit.findings
+        return rows, [each.record(withheld=False) for each in audit.found.findings]
 
     return run
 
@@ -210,7 +210,7 @@ def test_with_the_errata_off_the_checks_alone_catch_the_known_misprints(gate):
     readings = history().values()
     wrong = [history()[notice] for notice in ("2011-84", "2013-52", "2014-48", "2014-62", "2021-62")]
     _, audit = run_checks(readings, (), reference_without(*wrong), gate)
-    assert {(each["notice_id"], each["table"]) for each in audit.findings if each["severity"] == "error"} == {
+    assert {(each.subject.notice_id, each.subject.key.table) for each in audit.found.errors()} == {
         ("2011-84", CURVE),
         ("2013-52", CURVE),
         ("2014-62", CURVE),

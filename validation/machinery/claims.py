@@ -1,4 +1,17 @@
-"""What validation works on: one document's claim to a row, what is known of a figure, and a check's measurement."""
+"""The words that validation uses, and the records behind them.
+
+claim         One row as one document gives it. Two copies of a notice make two claims to each row. A claim is
+              live until a check withholds it; the best live claim is published.
+quote         A rate that a notice mentions only in passing. It is compared with the claim, and never published.
+bounds        What is known of a row: the lowest and highest that its true figures can be. Usually they are equal.
+doubt         A second value that a claim may truly have, after it missed a check by 0.01. It widens the bounds.
+stand-in      Bounds for a row that has no live claim, such as the curve's means for withheld spot rates. Later
+              months are checked against it, and it is never published.
+measurement   How far a claim is from what a check expects. The gate turns it into passed, warning or error.
+blame         Choosing which claims a failed measurement counts against: the row itself, or one of its inputs.
+confirmed     A claim that was recomputed from other figures.
+corroborated  A claim that another copy of the same figures agrees with.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -14,10 +27,10 @@ Outcome = Literal["passed", "warning", "error"]
 IN_WAREHOUSE, IN_REFERENCE, STAND_IN = "the warehouse", "the bundled reference", "stand-ins for figures not published"
 
 
-class Known(NamedTuple):
-    """Bounds on a row's true figures. They are equal unless a failed check has left a doubt.
+class Bounds(NamedTuple):
+    """The lowest and highest that a row's true figures can be.
 
-    Checking later months against bounds is what keeps one bad figure from condemning all that depend on it.
+    Later months are checked against bounds, so that one bad figure does not condemn all that depend on it.
     """
 
     low: Rates
@@ -25,8 +38,12 @@ class Known(NamedTuple):
     source: str = STAND_IN
 
     @classmethod
-    def exactly(cls, rates: Rates, source: str = STAND_IN) -> "Known":
+    def exactly(cls, rates: Rates, source: str = STAND_IN) -> "Bounds":
         return cls(rates, rates, source)
+
+    @property
+    def width(self) -> int:
+        return max(high - low for low, high in zip(self.low, self.high, strict=True))
 
     def distances(self, rates: Rates) -> list[int]:
         return [max(low - rate, rate - high, 0) for rate, low, high in zip(rates, self.low, self.high, strict=False)]
@@ -39,22 +56,23 @@ class Known(NamedTuple):
         return show_rate(low) if low == high else f"[{show_rate(low)} to {show_rate(high)}]"
 
 
-def hull(all_known: Sequence[Known]) -> Known:
-    if len(set(all_known)) == 1:
-        return all_known[0]
-    low = tuple(map(min, zip(*(known.low for known in all_known), strict=False)))
-    high = tuple(map(max, zip(*(known.high for known in all_known), strict=False)))
-    return Known(low, high, all_known[0].source)
+def hull(all_bounds: Sequence[Bounds]) -> Bounds:
+    """The narrowest bounds that contain all of these."""
+    if len(set(all_bounds)) == 1:
+        return all_bounds[0]
+    low = tuple(map(min, zip(*(each.low for each in all_bounds), strict=False)))
+    high = tuple(map(max, zip(*(each.high for each in all_bounds), strict=False)))
+    return Bounds(low, high, all_bounds[0].source)
 
 
 Formula = Callable[[list[Rates]], Iterable[Fraction]]
 
 
-def recompute(formula: Formula, inputs: Sequence[Known]) -> tuple[list[Fraction], Known]:
+def recompute(formula: Formula, inputs: Sequence[Bounds]) -> tuple[list[Fraction], Bounds]:
     """The unrounded result, and bounds on the rounded one. Every formula rises with its inputs, so the ends suffice."""
-    lows, highs = [known.low for known in inputs], [known.high for known in inputs]
+    lows, highs = [each.low for each in inputs], [each.high for each in inputs]
     exact = list(formula(lows))
-    return exact, Known(rounded(exact), rounded(exact if lows == highs else formula(highs)))
+    return exact, Bounds(rounded(exact), rounded(exact if lows == highs else formula(highs)))
 
 
 @dataclass(eq=False)
@@ -73,20 +91,24 @@ class Claim:
     inexact: int = 0  # how many checks it passed only with a warning
     confirmed: bool = False  # by recomputation
     corroborated: bool = False  # by another copy of the same figures
-    doubt: Known | None = None  # what else the truth may be
+    doubt: Bounds | None = None  # what else the truth may be
+
+    @property
+    def is_curve(self) -> bool:
+        return self.row.figures[0].maturity is not None
 
     @property
     def trusted(self) -> bool:
         return self.corroborated or (self.confirmed and not self.inexact)
 
     @property
-    def bounds(self) -> Known:
-        printed = Known.exactly(self.values, IN_WAREHOUSE)
+    def bounds(self) -> Bounds:
+        printed = Bounds.exactly(self.values, IN_WAREHOUSE)
         return hull([printed, self.doubt]) if self.doubt else printed
 
     @property
     def is_relabelled(self) -> bool:
-        """Whether the vote, and no erratum, moved it to another month."""
+        """Whether the row is labelled with one month, but was read as the month that the rest of its notice names."""
         return self.row.printed_month is not None and self.status == "printed"
 
 
@@ -100,8 +122,8 @@ class Measurement:
     claim: Claim | None = None
     working: str = ""
     position: int | None = None  # of the figure furthest off
-    expected: Known | None = None
-    inputs: Sequence[Known] = ()
+    expected: Bounds | None = None
+    inputs: Sequence[Bounds] = ()
 
 
 def count_faults(check: Check, claim: Claim, faults: int, problem: str, working: str = "") -> Measurement:
@@ -109,7 +131,7 @@ def count_faults(check: Check, claim: Claim, faults: int, problem: str, working:
 
 
 def compare(
-    check: Check, claim: Claim, expected: Known, basis: str, working: str, inputs: Sequence[Known] = ()
+    check: Check, claim: Claim, expected: Bounds, basis: str, working: str, inputs: Sequence[Bounds] = ()
 ) -> Measurement:
     """`basis` completes 'is printed 5.84, but ... 5.34'."""
     distances = expected.distances(claim.values)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from ...schemas.rates import round_half_up, show_rate, show_unrounded
-from .claims import Claim, Known
+from .claims import Bounds, Claim
 
 
 def lay_out(claim: Claim, exact: Sequence[Fraction], expression: Callable[[int], str], heading: str = "") -> str:
@@ -22,5 +22,5 @@ def lay_out(claim: Claim, exact: Sequence[Fraction], expression: Callable[[int],
     return "\n".join([heading, *lines]).strip()
 
 
-def sum_of(inputs: Sequence[Known], position: int) -> str:
+def sum_of(inputs: Sequence[Bounds], position: int) -> str:
     return f"({' + '.join(known.show(position) for known in inputs)})"

@@ -1,4 +1,4 @@
-"""Copies of a figure against one another: within a notice, against the reference, and between documents."""
+"""Compares the copies of a figure with one another: within a notice, against the reference, and between documents."""
 
 from collections.abc import Iterator
 
@@ -9,13 +9,13 @@ from ...schemas.reference import TREASURY_CURVES, curve_checksum
 from ...schemas.tables import CURVE, SPOT, WEIGHTED
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Claim, Known, Measurement, compare, count_faults, hull
+from ..machinery.claims import Bounds, Claim, Measurement, compare, count_faults, hull
 
 
 def check_against_reference(audit: Audit) -> None:
-    reference = audit.reference
+    reference = audit.known.reference
     measurements: list[Measurement] = []
-    for claim in (claim for claim in audit.live() if claim.status != "reference"):
+    for claim in (claim for claim in audit.known.live() if claim.status != "reference"):
         if bundled := reference.curve_checksums.get(claim.key):
             checksum = curve_checksum(claim.values)
             problem = "The curve differs from the copy in the bundled history"
@@ -26,36 +26,40 @@ def check_against_reference(audit: Audit) -> None:
             working = (
                 f"printed {show_rates(claim.values)}; reference {show_rates(values)}, from {_source(audit, claim.key)}"
             )
-            measurements.append(compare(check, claim, Known.exactly(values), "the bundled reference has", working))
+            measurements.append(compare(check, claim, Bounds.exactly(values), "the bundled reference has", working))
     for each in measurements:  # The bundled history agreeing with itself proves nothing, so it is not put on record.
         if each.reading and each.reading.source.origin == "bundled" and each.key:
             each.working *= reference.sources[each.key] == TREASURY_CURVES
     for claim in audit.settle("reference", measurements):
-        audit.corroborate(claim)
+        audit.known.corroborate(claim)
         claim.confirmed |= claim.key.table == SPOT.name and reference.sources[claim.key] == TREASURY_CURVES
 
 
 def _source(audit: Audit, key: Key) -> str:
-    source = audit.reference.sources[key]
+    source = audit.known.reference.sources[key]
     return "Treasury's HQM curves" if source == TREASURY_CURVES else f"a copy of Notice {source}"
 
 
 def check_quotes(audit: Audit) -> None:
+    """A rate that a notice mentions again in passing must be the rate that it stated."""
     pairs = [
-        (quote, claim) for quotes in audit.quotes.values() for quote in quotes for claim in audit.own(quote, quote.key)
+        (quote, claim)
+        for quotes in audit.known.quotes.values()
+        for quote in quotes
+        for claim in audit.known.own(quote, quote.key)
     ]
     measurements = [
         compare(
             checks.SELF_AGREEMENT,
             claim,
-            Known.exactly(quote.values),
+            Bounds.exactly(quote.values),
             "the notice later quotes it as",
             f"stated {show_rate(claim.values[0])}; quoted {show_rate(quote.values[0])}",
         )
         for quote, claim in pairs
     ]
     for (quote, claim), (measurement, outcome) in zip(pairs, audit.judge("quotes", measurements), strict=True):
-        audit.log(measurement, outcome)
+        audit.found.log(measurement, outcome)
         if outcome == "passed":
             # With its range, that makes three statements of a weighted average.
             claim.corroborated |= claim.key.table == WEIGHTED.name
@@ -63,16 +67,19 @@ def check_quotes(audit: Audit) -> None:
             audit.apply(measurement, "warning", "The reference bears out the stated rate.")
         else:
             audit.apply(measurement, outcome)
-            audit.stand_in(claim.key, hull([Known.exactly(claim.values[:1]), Known.exactly(quote.values)]))
+            audit.known.stand_in(claim.key, hull([Bounds.exactly(claim.values[:1]), Bounds.exactly(quote.values)]))
 
 
 def check_relabelled_rows(audit: Audit) -> None:
-    """The vote moves a row to its notice's month. That is wrong if the row really is an earlier month's."""
+    """A row labelled with an earlier month is read as its notice's own month, since labels are often wrong.
+
+    That would be a mistake if the IRS had reprinted the earlier month's figures too, as Notice 2021-62 did.
+    """
     measurements: list[Measurement] = []
-    for claim in audit.live():
+    for claim in audit.known.live():
         label = claim.row.printed_month
         if label and claim.key.month and claim.is_relabelled and label < claim.key.month and not claim.trusted:
-            earlier = audit.known(claim.key._replace(month=label))
+            earlier = audit.known.bounds_of(claim.key._replace(month=label))
             may_be_stale = earlier is None or earlier.admits(claim.values)
             problem = f"It is labelled {month_name(label)}, and nothing shows that it is not that month's row"
             working = (
@@ -83,18 +90,22 @@ def check_relabelled_rows(audit: Audit) -> None:
 
 
 def check_documents_agree(audit: Audit) -> None:
-    contested = [key for key, claims in audit.claims.items() if len(claims) > 1]
+    contested = [key for key, claims in audit.known.claims.items() if len(claims) > 1]
     audit.settle("agreement", [each for key in contested for each in _agreement(audit, key)])
 
 
 def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
-    best = audit.best(key)
-    for claim in audit.claims[key] if best else ():
+    best = audit.known.best(key)
+    for claim in audit.known.claims[key] if best else ():
         rival = next((other for other in best if other.values != claim.values), None)
         if rival is None:
             names = ", ".join(
                 sorted(
-                    {_name(other) for other in audit.claims[key] if other is not claim and other.values == claim.values}
+                    {
+                        _name(other)
+                        for other in audit.known.claims[key]
+                        if other is not claim and other.values == claim.values
+                    }
                 )
             )
             yield count_faults(checks.DOCUMENT_AGREEMENT, claim, 0, "", names and f"the same in {names}")
@@ -103,18 +114,21 @@ def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
         is_duplicate = rival.reading is claim.reading
         check = checks.UNIQUE_KEYS if is_duplicate else checks.DOCUMENT_AGREEMENT
         where = "another row for the same key has" if is_duplicate else f"{_name(rival)} has"
-        measurement = compare(check, claim, Known.exactly(rival.values), where, "")
+        measurement = compare(check, claim, Bounds.exactly(rival.values), where, "")
         measurement.problem += "; nothing tells which is right" if is_tied else ", which is published"
         measurement.working = measurement.problem
         measurement.deviation = 2 if is_tied else 1 if _gives_way(claim, rival) else measurement.deviation
         yield measurement
         if is_tied and claim is best[0]:  # or a claim that lost to both would be published in their place
-            for loser in (other for other in audit.claims[key] if other not in best and not other.withheld):
+            for loser in (other for other in audit.known.claims[key] if other not in best and not other.withheld):
                 audit.withhold(loser, measurement)
 
 
 def _gives_way(claim: Claim, winner: Claim) -> bool:
-    """Whether losing is no new fault: it has failed already, the IRS has reissued it, or the user has chosen."""
+    """Whether a claim loses for a reason that needs no person.
+
+    It has failed another check, the IRS has reissued the notice, an erratum accepts the winner, or it only stood in.
+    """
     mine, theirs = claim.reading.source.last_modified, winner.reading.source.last_modified
     is_reissued = claim.reading.notice_id == winner.reading.notice_id and (theirs or "") > (mine or "")
     return claim.withheld or is_reissued or bool(winner.accepted_positions) or claim.status == "reference"

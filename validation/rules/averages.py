@@ -1,4 +1,4 @@
-"""The 24-month averages from the spot rates, and the 25-year averages from those."""
+"""Recomputes the 24-month averages from the spot rates, and the 25-year averages from the 24-month ones."""
 
 from datetime import date
 
@@ -10,7 +10,7 @@ from ...schemas.reference import curve_checksum
 from ...schemas.tables import AVERAGE, CURVE, LUMP_SUM, SPOT, TWENTY_FIVE_YEAR
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import IN_REFERENCE, Claim, Known, Measurement, Outcome, compare, recompute
+from ..machinery.claims import IN_REFERENCE, Bounds, Claim, Measurement, Outcome, compare, recompute
 from ..machinery.working import lay_out, sum_of
 
 
@@ -28,32 +28,36 @@ def check_24_month_averages(audit: Audit) -> None:
     def blame(claim: Claim, measurement: Measurement, outcome: Outcome) -> bool:
         assert claim.key.month and measurement.expected
         data_month = add_months(claim.key.month, -1)
-        if any(_repeats_another_month(audit, curve) for curve in audit.own(claim, Key(CURVE.name, data_month))):
-            for each in [each for each in audit.claims_of(claim.reading) if not each.withheld]:
+        if any(_repeats_another_month(audit, curve) for curve in audit.known.own(claim, Key(CURVE.name, data_month))):
+            for each in [each for each in audit.known.claims_of(claim.reading) if not each.withheld]:
                 audit.withhold(each, measurement, "Its curve is another month's too, so the notice's month is wrong.")
             return True
         spot_was_wrong = audit.blame_row_and_unproven_inputs(claim, measurement, outcome, [Key(SPOT.name, data_month)])
         if spot_was_wrong:
-            for each in audit.own(claim, Key(CURVE.name)) + audit.own(claim, Key(LUMP_SUM.name)):
+            for each in audit.known.own(claim, Key(CURVE.name)) + audit.known.own(claim, Key(LUMP_SUM.name)):
                 audit.withhold(each, measurement, "It stands or falls with the spot rates.")
         elif outcome == "warning":
-            audit.doubt(claim, measurement.expected)
+            audit.known.doubt(claim, measurement.expected)
         return spot_was_wrong
 
     audit.settle_series("24_month_averages", AVERAGE.name, measure, blame)
 
 
 def fill_24_month_averages(audit: Audit) -> None:
-    """Where none is held, later checks take the mean of the spot rates."""
-    months = {key.month for key in (*audit.claims, *audit.reference.values) if key.table == SPOT.name and key.month}
-    months |= {add_months(key.month, -1) for key in audit.claims if key.table == AVERAGE.name and key.month}
+    """Give each month that has no 24-month average a stand-in: the mean of its spot rates."""
+    months = {
+        key.month
+        for key in (*audit.known.claims, *audit.known.reference.values)
+        if key.table == SPOT.name and key.month
+    }
+    months |= {add_months(key.month, -1) for key in audit.known.claims if key.table == AVERAGE.name and key.month}
     for month in (add_months(month, 1) for month in months):
-        if not audit.known(key := Key(AVERAGE.name, month)):
-            inputs = [known for spot in spot_keys(month) if (known := audit.known(spot))]
+        if not audit.known.bounds_of(key := Key(AVERAGE.name, month)):
+            inputs = [known for spot in spot_keys(month) if (known := audit.known.bounds_of(spot))]
             if len(inputs) == len(spot_keys(month)):
                 bounds = recompute(formulas.mean_by_segment, inputs)[1]
                 from_reference = any(known.source == IN_REFERENCE for known in inputs)
-                audit.stand_in(key, bounds._replace(source=IN_REFERENCE) if from_reference else bounds)
+                audit.known.stand_in(key, bounds._replace(source=IN_REFERENCE) if from_reference else bounds)
 
 
 def check_25_year_averages(audit: Audit) -> None:
@@ -62,7 +66,7 @@ def check_25_year_averages(audit: Audit) -> None:
     def measure(claim: Claim) -> Measurement | None:
         assert claim.key.plan_year
         if claim.key.plan_year < FIRST_RECOMPUTABLE_25_YEAR_AVERAGE:
-            audit.note(check.name, "not_run", claim.reading, claim.key, "Not run: it came from a regression.")
+            audit.found.note(check.name, "not_run", claim.reading, claim.key, "Not run: it came from a regression.")
             return None
         keys = [Key(AVERAGE.name, month) for month in formulas.months_of_25_year_average(claim.key.plan_year)]
         if not (inputs := audit.all_inputs(check, claim, keys)):
@@ -71,7 +75,9 @@ def check_25_year_averages(audit: Audit) -> None:
         assert measurement.expected
         low, high, _ = measurement.expected
         slack = check.passes_up_to
-        audit.stand_in(claim.key, Known(tuple(rate - slack for rate in low), tuple(rate + slack for rate in high)))
+        audit.known.stand_in(
+            claim.key, Bounds(tuple(rate - slack for rate in low), tuple(rate + slack for rate in high))
+        )
         return measurement
 
     audit.settle_series(
@@ -82,7 +88,7 @@ def check_25_year_averages(audit: Audit) -> None:
     )
 
 
-def _mean_of(check: checks.Check, claim: Claim, keys: list[Key], inputs: list[Known]) -> Measurement:
+def _mean_of(check: checks.Check, claim: Claim, keys: list[Key], inputs: list[Bounds]) -> Measurement:
     exact, expected = recompute(formulas.mean_by_segment, inputs)
     heading = f"{Key(keys[0].table)} of {describe_months(key.month for key in keys if key.month)}, oldest first"
     working = lay_out(claim, exact, lambda segment: f"{sum_of(inputs, segment)} / {len(inputs)}", heading)
@@ -92,6 +98,6 @@ def _mean_of(check: checks.Check, claim: Claim, keys: list[Key], inputs: list[Kn
 def _repeats_another_month(audit: Audit, curve: Claim) -> bool:
     checksum = curve_checksum(curve.values)
     return not curve.corroborated and (
-        checksum in audit.reference.curve_checksums.values()
-        or any(other.values == curve.values and other.key != curve.key for other in audit.live(CURVE.name))
+        checksum in audit.known.reference.curve_checksums.values()
+        or any(other.values == curve.values and other.key != curve.key for other in audit.known.live(CURVE.name))
     )

@@ -1,4 +1,4 @@
-"""Minimum present value rates, and the transitional funding rates of 2008 and 2009."""
+"""Recomputes the minimum present value rates, and the transitional funding rates of 2008 and 2009."""
 
 from collections.abc import Callable
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Adjusted segment rates against their corridor."""
+"""Recomputes the adjusted segment rates: each 24-month average, held within its corridor."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -9,7 +9,7 @@ from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Claim, Formula, Known, Measurement, Outcome, Rates, compare, recompute
+from ..machinery.claims import Bounds, Claim, Formula, Measurement, Outcome, Rates, compare, recompute
 from ..machinery.working import lay_out
 
 
@@ -26,7 +26,7 @@ def _inputs(key: Key) -> tuple[law.Corridor, Key, Key]:
     return corridor, Key(AVERAGE.name, key.month), Key(TWENTY_FIVE_YEAR.name, plan_year=key.plan_year)
 
 
-def show_corridor(corridor: law.Corridor, inputs: Sequence[Known], segment: int) -> str:
+def show_corridor(corridor: law.Corridor, inputs: Sequence[Bounds], segment: int) -> str:
     average, long_run = inputs
     low, high = formulas.corridor_limits(long_run.low[segment], corridor)
     centre = f"the 25-year average {long_run.show(segment)}"
@@ -41,9 +41,9 @@ def check_corridors(audit: Audit) -> None:
     def measure(claim: Claim) -> Measurement | None:
         corridor, average_key, long_run_key = _inputs(claim.key)
         # Several notices restate a 25-year average; the one that wins is used, not this notice's own.
-        average, long_run = audit.input_for(claim, average_key), audit.known(long_run_key)
+        average, long_run = audit.known.input_for(claim, average_key), audit.known.bounds_of(long_run_key)
         if not (average and long_run):
-            audit.not_run(checks.CORRIDOR, claim, [long_run_key if average else average_key])
+            audit.found.not_run(checks.CORRIDOR, claim, [long_run_key if average else average_key])
             return None
         exact, expected = recompute(_within(corridor), [average, long_run])
         working = lay_out(claim, exact, lambda segment: show_corridor(corridor, (average, long_run), segment))
@@ -54,11 +54,11 @@ def check_corridors(audit: Audit) -> None:
     def blame(claim: Claim, measurement: Measurement, outcome: Outcome) -> bool:
         corridor, average_key, long_run_key = _inputs(claim.key)
         # A 25-year average recomputes only to within 0.01, so a slip in it can first show here.
-        own = [each for each in audit.own(claim, long_run_key) if not each.corroborated]
-        near = audit.stand_in_for(long_run_key)
+        own = [each for each in audit.known.own(claim, long_run_key) if not each.corroborated]
+        near = audit.known.stand_in_for(long_run_key)
         if own and near and recompute(_within(corridor), [measurement.inputs[0], near])[1].admits(claim.values):
             audit.apply(measurement, outcome)
-            audit.doubt(own[0], near)
+            audit.known.doubt(own[0], near)
             if claim.withheld:
                 audit.withhold(
                     own[0], measurement, "The row fits the recomputed 25-year average, so either may be wrong."

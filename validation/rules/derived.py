@@ -7,24 +7,29 @@ from ...schemas.formulas import adjusted_rate
 from ...schemas.rates import round_half_up, show_rate
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
-from ..machinery.audit import Audit, about
-from ..machinery.claims import Known
+from ..machinery.audit import Audit
+from ..machinery.claims import Bounds
+from ..machinery.findings import CheckRun, Subject
 from ..rows import Row
 from .corridor import show_corridor
 
 
 def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
     """A row under each law for each month that a plan year can use."""
-    errors = [each for each in audit.findings if each["severity"] == "error" and each.get("table") == ADJUSTED.name]
+    errors = [each.subject for each in audit.found.errors()]
 
     def is_in_doubt(key: Key) -> bool:
-        """Whether each document that gives the month's average has failed here; a bad one must not undo a good one."""
-        failed = {each["sha256"] for each in errors if each["month"] and Key.of(ADJUSTED.name, each).covers(key)}
-        averages = audit.claims[Key(AVERAGE.name, key.month)]
+        """Whether this row failed in every document that gives its 24-month average.
+
+        The notice may then be right and our law wrong, so deriving the row would be a guess. One bad copy beside
+        a good one is no such sign.
+        """
+        failed = {each.sha256 for each in errors if each.key and each.key.month and each.key.covers(key)}
+        averages = audit.known.claims[Key(AVERAGE.name, key.month)]
         return all(claim.reading.source.sha256 in failed for claim in averages if not claim.withheld)
 
     derived: dict[Key, Row] = {}
-    for long_run_key in (key for key in audit.claims if key.table == TWENTY_FIVE_YEAR.name):
+    for long_run_key in (key for key in audit.known.claims if key.table == TWENTY_FIVE_YEAR.name):
         usable = list(_usable_rows(long_run_key.plan_year or 0, rows))
         long_run = _long_run(audit, long_run_key, rows, usable)
         for key, corridor, average in usable:
@@ -36,12 +41,12 @@ def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
             )
             if low == high:
                 derived[key] = Row(low, average.notice_id, "derived")
-                inputs = (Known.exactly(average.values), long_run)
+                inputs = (Bounds.exactly(average.values), long_run)
                 working = "\n".join(
                     f"{name}: {show_corridor(corridor, inputs, at)} -> {show_rate(low[at])}"
                     for at, name in enumerate(ADJUSTED.value_names)
                 )
-                audit.checks_run.append(about("derivation", None, key) | {"outcome": "passed", "working": working})
+                audit.found.checks_run.append(CheckRun("derivation", "passed", Subject(key), working))
     return derived
 
 
@@ -54,11 +59,11 @@ def _usable_rows(plan_year: int, rows: dict[Key, Row]) -> Iterator[tuple[Key, la
 
 def _long_run(
     audit: Audit, key: Key, rows: dict[Key, Row], usable: list[tuple[Key, law.Corridor, Row]]
-) -> Known | None:
+) -> Bounds | None:
     """The 25-year averages. If they were withheld, the year's printed rows may still pin them down."""
     if key in rows:
-        return Known.exactly(rows[key].values)
-    if (known := audit.known(key)) is None:
+        return Bounds.exactly(rows[key].values)
+    if (known := audit.known.bounds_of(key)) is None:
         return None
     printed = [(rows[each], corridor, average) for each, corridor, average in usable if each in rows]
     fitting = [
@@ -72,4 +77,4 @@ def _long_run(
         ]
         for at in range(len(known.low))
     ]
-    return Known(tuple(map(min, fitting)), tuple(map(max, fitting))) if printed and all(fitting) else None
+    return Bounds(tuple(map(min, fitting)), tuple(map(max, fitting))) if printed and all(fitting) else None

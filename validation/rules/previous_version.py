@@ -12,8 +12,8 @@ from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, FINDINGS, TWENTY_FIVE_YEAR
 from .. import checks
-from ..machinery.audit import about
 from ..machinery.claims import Measurement
+from ..machinery.findings import Finding, Subject
 
 if TYPE_CHECKING:
     from ..machinery.gate import Gate
@@ -46,13 +46,12 @@ def explain_changes(
             "If that is right, run `irs-rates rebuild --accept-changes`."
         )
     return [
-        about(checks.PREVIOUS_VERSION.name, None, key)
-        | {
-            "severity": "warning",
-            "notice_id": changes[key][0].row["notice_id"],
-            "withheld": False,
-            "message": f"{measurement.problem}, because {reason or 'the user accepted the change.'}",
-        }
+        Finding(
+            checks.PREVIOUS_VERSION.name,
+            "warning",
+            Subject(key, changes[key][0].row["notice_id"]),
+            f"{measurement.problem}, because {reason or 'the user accepted the change.'}",
+        ).record(withheld=False)
         for (key, reason), measurement in zip(reasons.items(), measurements, strict=True)
     ]
 

@@ -14,7 +14,7 @@ from .. import checks
 from ..checks import Check
 from ..errata import Erratum
 from ..machinery.audit import Audit
-from ..machinery.claims import Claim, Known, Measurement, count_faults
+from ..machinery.claims import Bounds, Claim, Measurement, count_faults
 
 _HIGHEST_RATE = 2500
 
@@ -23,11 +23,11 @@ def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Err
     for reading in readings:
         for remark in reading.remarks:
             _report(audit, reading, remark, errata)
-    measurements = [_schema(claim) for claim in audit.live()]
+    measurements = [_schema(claim) for claim in audit.known.live()]
     measurements += (each for reading in readings for each in _tables_present(audit, reading, errata))
-    measurements += map(_maturities, audit.live(CURVE.name))
+    measurements += map(_maturities, audit.known.live(CURVE.name))
     audit.settle("shape", measurements)
-    audit.settle("curves", [each for claim in audit.live(CURVE.name) for each in _smoothness(claim)])
+    audit.settle("curves", [each for claim in audit.known.live(CURVE.name) for each in _smoothness(claim)])
 
 
 def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Erratum]) -> None:
@@ -39,10 +39,10 @@ def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Err
     if remark.severity != "error" or remark.check == "malformed_table":
         is_accepted = key and any(erratum.excuses_absence(reading, key) for erratum in errata)
         severity = "warning" if is_accepted and remark.severity == "error" else remark.severity
-        audit.note(remark.check, severity, reading, key, remark.message)
+        audit.found.note(remark.check, severity, reading, key, remark.message)
         return
     check = Check(remark.check, remark.message)
-    for claim in audit.claims_of(reading):
+    for claim in audit.known.claims_of(reading):
         if remark.table in (None, claim.key.table):
             audit.withhold(claim, count_faults(check, claim, 1, remark.message.rstrip(".")))
 
@@ -73,12 +73,12 @@ def _fault_in_key(key: Key) -> str | None:
 
 
 def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -> Iterator[Measurement]:
-    present = [claim.key for claim in audit.claims_of(reading)]
+    present = [claim.key for claim in audit.known.claims_of(reading)]
     month = reading.applicable_month
     for key in required_tables(month):
         missing = not any(map(key.covers, present))
         if missing and any(erratum.excuses_absence(reading, key) for erratum in errata):
-            audit.note(
+            audit.found.note(
                 checks.REQUIRED_TABLES.name, "warning", reading, key, "Not found; an erratum accepts its absence."
             )
         else:
@@ -120,7 +120,7 @@ def _smoothness(claim: Claim) -> Iterator[Measurement]:
         working = show_bend(claim.values, at + 1)
         measurement = count_faults(checks.CURVE_SMOOTHNESS, claim, max(excess[at], 0), problem, working)
         measurement.position = at + 1
-        measurement.expected = Known.exactly(
+        measurement.expected = Bounds.exactly(
             (*claim.values[: at + 1], (before + after + 1) // 2, *claim.values[at + 2 :])
         )
         yield measurement

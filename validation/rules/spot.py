@@ -1,4 +1,4 @@
-"""Spot segment rates against the curve, and which of the two to blame when they differ."""
+"""Recomputes the spot segment rates from the curve, and decides which of the two is wrong when they differ."""
 
 from collections.abc import Iterator
 
@@ -10,26 +10,26 @@ from ...schemas.readings import Key
 from ...schemas.tables import AVERAGE, CURVE, LUMP_SUM, SPOT, TREASURY
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Claim, Known, Measurement, Rates, compare, hull, recompute
+from ..machinery.claims import Bounds, Claim, Measurement, Rates, compare, hull, recompute
 from ..machinery.working import lay_out
 from .averages import spot_keys
 
 
 def check_spot_rates(audit: Audit) -> None:
     pairs: list[tuple[Claim, Claim]] = []
-    for curve in audit.live(CURVE.name):
+    for curve in audit.known.live(CURVE.name):
         key = Key(SPOT.name, curve.key.month)
-        spots = audit.own(curve, key)
+        spots = audit.known.own(curve, key)
         pairs += ((curve, spot) for spot in spots)
         if not spots:
-            audit.not_run(checks.SPOT_FROM_CURVE, curve, [key])
-            audit.stand_in(key, Known.exactly(rounded(formulas.spot_rates(curve.values))))
-    for spot in audit.live(SPOT.name):
-        if not audit.own(spot, curve_key := Key(CURVE.name, spot.key.month)):
-            audit.not_run(checks.SPOT_FROM_CURVE, spot, [curve_key])
+            audit.found.not_run(checks.SPOT_FROM_CURVE, curve, [key])
+            audit.known.stand_in(key, Bounds.exactly(rounded(formulas.spot_rates(curve.values))))
+    for spot in audit.known.live(SPOT.name):
+        if not audit.known.own(spot, curve_key := Key(CURVE.name, spot.key.month)):
+            audit.found.not_run(checks.SPOT_FROM_CURVE, spot, [curve_key])
     judged = audit.judge("spot_rates", [_measure(*pair) for pair in pairs])
     for (curve, spot), (measurement, outcome) in zip(pairs, judged, strict=True):
-        audit.log(measurement, outcome)
+        audit.found.log(measurement, outcome)
         if outcome == "passed":
             curve.confirmed = spot.confirmed = True
     for (curve, spot), (measurement, outcome) in zip(pairs, judged, strict=True):
@@ -37,7 +37,7 @@ def check_spot_rates(audit: Audit) -> None:
             _blame(audit, curve, spot, measurement)
         elif outcome == "warning" and measurement.expected:
             audit.apply(measurement, outcome)
-            audit.doubt(spot, measurement.expected)
+            audit.known.doubt(spot, measurement.expected)
 
 
 def _measure(curve: Claim, spot: Claim) -> Measurement:
@@ -47,7 +47,7 @@ def _measure(curve: Claim, spot: Claim) -> Measurement:
 
     exact = formulas.spot_rates(curve.values)
     working = lay_out(spot, exact, expression)
-    return compare(checks.SPOT_FROM_CURVE, spot, Known.exactly(rounded(exact)), "the curve's mean is", working)
+    return compare(checks.SPOT_FROM_CURVE, spot, Bounds.exactly(rounded(exact)), "the curve's mean is", working)
 
 
 def _blame(audit: Audit, curve: Claim, spot: Claim, measurement: Measurement) -> None:
@@ -59,36 +59,36 @@ def _blame(audit: Audit, curve: Claim, spot: Claim, measurement: Measurement) ->
             return
         if for_curve and not for_spot:
             audit.withhold(spot, measurement, f"{witness} bears out the curve.")
-            audit.stand_in(spot.key, Known.exactly(means))
+            audit.known.stand_in(spot.key, Bounds.exactly(means))
             return
-    for claim in (spot, curve, *audit.own(spot, Key(LUMP_SUM.name))):
+    for claim in (spot, curve, *audit.known.own(spot, Key(LUMP_SUM.name))):
         audit.withhold(claim, measurement, "Nothing tells which of the two is wrong.")
-    audit.stand_in(spot.key, hull([Known.exactly(means), Known.exactly(spot.values)]))
+    audit.known.stand_in(spot.key, hull([Bounds.exactly(means), Bounds.exactly(spot.values)]))
 
 
 def _witnesses(audit: Audit, curve: Claim, spot: Claim, means: Rates) -> Iterator[tuple[str, bool, bool]]:
     """Strongest first: (the witness, whether it fits the printed spot rates, whether it fits the curve's means)."""
     assert spot.key.month
-    proven = [other.values for other in audit.claims[spot.key] if other.confirmed]
+    proven = [other.values for other in audit.known.claims[spot.key] if other.confirmed]
     yield "Another document", spot.values in proven, means in proven
-    copy = audit.reference.values.get(spot.key)
+    copy = audit.known.reference.values.get(spot.key)
     yield "The bundled reference", copy == spot.values, copy == means
 
     next_month = add_months(spot.key.month, 1)
-    earlier = [known for key in spot_keys(next_month)[:-1] if (known := audit.known(key))]
-    for average in audit.own(spot, Key(AVERAGE.name, next_month)) if len(earlier) == 23 else ():
+    earlier = [known for key in spot_keys(next_month)[:-1] if (known := audit.known.bounds_of(key))]
+    for average in audit.known.own(spot, Key(AVERAGE.name, next_month)) if len(earlier) == 23 else ():
         fits = [
-            recompute(formulas.mean_by_segment, [*earlier, Known.exactly(last)])[1].admits(average.values)
+            recompute(formulas.mean_by_segment, [*earlier, Bounds.exactly(last)])[1].admits(average.values)
             for last in (spot.values, means)
         ]
         yield "The 24-month average", fits[0], fits[1]
 
-    previous = audit.claims.get(Key(CURVE.name, add_months(spot.key.month, -1)), ())
+    previous = audit.known.claims.get(Key(CURVE.name, add_months(spot.key.month, -1)), ())
     yield "Last month's identical curve", any(other.values == curve.values for other in previous), False
 
     # The lump-sum row is typed from the spot rates, so it can share their misprint: it can only clear the curve.
-    treasury = audit.input_for(spot, Key(TREASURY.name, spot.key.month)) or Known.exactly((0,))
-    for row in audit.own(spot, Key(LUMP_SUM.name)):
+    treasury = audit.known.input_for(spot, Key(TREASURY.name, spot.key.month)) or Bounds.exactly((0,))
+    for row in audit.known.own(spot, Key(LUMP_SUM.name)):
         blended = rounded(formulas.lump_sum_rate(mean, treasury.low[0], row.key.plan_year) for mean in means)
         printed = rounded(formulas.lump_sum_rate(rate, treasury.low[0], row.key.plan_year) for rate in spot.values)
         yield "The minimum present value row", False, blended == row.values != printed

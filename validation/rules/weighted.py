@@ -12,7 +12,7 @@ from ...schemas.readings import Key
 from ...schemas.tables import MONTHLY_RATES_OF, WEIGHTED
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Claim, Formula, Known, Measurement, Outcome, compare, hull, recompute
+from ..machinery.claims import Bounds, Claim, Formula, Measurement, Outcome, compare, hull, recompute
 from ..machinery.working import lay_out, sum_of
 
 # Neither monthly rate has moved by more than 1.13 in a month since 2007.
@@ -20,14 +20,16 @@ _WILDEST_MONTHLY_MOVE = 150
 
 
 def check_ranges(audit: Audit) -> None:
-    audit.settle("permissible_ranges", [_range(claim) for claim in audit.live(WEIGHTED.name)])
+    audit.settle("permissible_ranges", [_range(claim) for claim in audit.known.live(WEIGHTED.name)])
 
 
 def _range(claim: Claim) -> Measurement:
     basis, average = claim.key.basis or "", claim.values[0]
     exact = formulas.average_and_range(Fraction(average), basis)
     working = lay_out(claim, exact, lambda at: f"{(100, *PERMISSIBLE_RANGE[basis])[at]}% x {show_rate(average)}")
-    return compare(checks.PERMISSIBLE_RANGE, claim, Known.exactly(rounded(exact)), "the printed average gives", working)
+    return compare(
+        checks.PERMISSIBLE_RANGE, claim, Bounds.exactly(rounded(exact)), "the printed average gives", working
+    )
 
 
 def check_weighted_averages(audit: Audit) -> None:
@@ -40,12 +42,12 @@ def check_weighted_averages(audit: Audit) -> None:
         assert claim.key.month
         keys = _monthly_keys(claim.key)
         last_key = claim.key._replace(month=add_months(claim.key.month, -1))
-        last_row = audit.claims.get(last_key, ())
+        last_row = audit.known.claims.get(last_key, ())
         # Older rates are suspect only where the check runs for the first time; after that it has borne them out.
-        has_run = all(map(audit.known, _monthly_keys(last_key))) and last_row
+        has_run = all(map(audit.known.bounds_of, _monthly_keys(last_key))) and last_row
         # The newest rate is judged in this notice's own copy; an older one in whichever document won.
-        rates = [(at, rate) for at, key in enumerate(keys[:-1]) if not has_run for rate in audit.best(key)]
-        rates += ((len(keys) - 1, rate) for rate in audit.own(claim, keys[-1]))
+        rates = [(at, rate) for at, key in enumerate(keys[:-1]) if not has_run for rate in audit.known.best(key)]
+        rates += ((len(keys) - 1, rate) for rate in audit.known.own(claim, keys[-1]))
         suspects = [
             (rate, *verdict)
             for at, rate in rates
@@ -69,30 +71,30 @@ def check_weighted_averages(audit: Audit) -> None:
 
 
 def _share_blame(
-    audit: Audit, measurement: Measurement, outcome: Outcome, rate: Claim, implied: Known, rate_alone: bool
+    audit: Audit, measurement: Measurement, outcome: Outcome, rate: Claim, implied: Bounds, rate_alone: bool
 ) -> None:
-    rate.inexact += 1
-    audit.doubt(rate, implied)
+    audit.known.count_warning(rate)
+    audit.known.doubt(rate, implied)
     cause = f"A {rate.key} of {implied.show(0)}, not {show_rate(rate.values[0])}, would explain it."
     audit.apply(measurement, "warning" if rate_alone else outcome, cause)
     if outcome == "error":
         audit.withhold(rate, measurement, cause)
-        audit.stand_in(rate.key, implied if rate_alone else hull([implied, Known.exactly(rate.values)]))
+        audit.known.stand_in(rate.key, implied if rate_alone else hull([implied, Bounds.exactly(rate.values)]))
 
 
-def _implied_rate(row: Claim, inputs: Sequence[Known], at: int) -> tuple[Known, float] | None:
+def _implied_rate(row: Claim, inputs: Sequence[Bounds], at: int) -> tuple[Bounds, float] | None:
     """The plausible values of one monthly rate that would make the row exact, and how much nearer its neighbours."""
     neighbours = mean(inputs[near].low[0] for near in (at - 1, at + 1) if 0 <= near < len(inputs))
     formula = _formula(row.key)
     fitting = [
         value
         for value in range(round(neighbours) - _WILDEST_MONTHLY_MOVE, round(neighbours) + _WILDEST_MONTHLY_MOVE + 1)
-        if recompute(formula, [*inputs[:at], Known.exactly((value,)), *inputs[at + 1 :]])[1].admits(row.values)
+        if recompute(formula, [*inputs[:at], Bounds.exactly((value,)), *inputs[at + 1 :]])[1].admits(row.values)
     ]
     if not fitting:
         return None
     gain = abs(inputs[at].low[0] - neighbours) - abs(mean(fitting) - neighbours)
-    return Known((fitting[0],), (fitting[-1],)), gain
+    return Bounds((fitting[0],), (fitting[-1],)), gain
 
 
 def _monthly_keys(key: Key) -> list[Key]:
@@ -104,7 +106,7 @@ def _formula(key: Key) -> Formula:
     return lambda rows: formulas.average_and_range(formulas.weighted_average([row[0] for row in rows]), key.basis or "")
 
 
-def _recompute(claim: Claim, keys: list[Key], inputs: list[Known]) -> Measurement:
+def _recompute(claim: Claim, keys: list[Key], inputs: list[Bounds]) -> Measurement:
     exact, expected = recompute(_formula(claim.key), inputs)
     weights = formulas.MONTHLY_WEIGHTS
     years = " + ".join(
