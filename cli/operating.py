@@ -103,7 +103,7 @@ def versions(warehouse: "Warehouse", form: str) -> None:
             "version": each.number,
             "parent": each.parent,
             "created": each.created,
-            "rate_rows": sum(each.rows[name] for name in RATE_TABLES),
+            "rate_rows": sum(each.rows.get(name, 0) for name in RATE_TABLES),
             "software_version": each.software_version,
             "note": each.note,
         }

@@ -1,26 +1,43 @@
-"""Notices and Bulletins are both numbered 'year-serial'. We write them unpadded: 2012-64, 2026-2."""
+"""Notices and Bulletins are both numbered 'year-serial'. We write them unpadded, as the IRS cites them.
+
+A notice before 2000 has a two-digit year (96-2, but 2012-64). A Bulletin always has four digits (1996-2).
+"""
 
 import re
 
 from .errors import UsageError
 
 IRS_SITE = "https://www.irs.gov"
+# A two-digit year from this one up is of the 1900s.
+_FIRST_SHORT_YEAR = 50
+
+
+def _full_year(year: int | str) -> int:
+    number = int(year)
+    return number if number >= 100 else number + (1900 if number >= _FIRST_SHORT_YEAR else 2000)
 
 
 def notice_id(year: int | str, serial: int | str) -> str:
-    return f"{int(year)}-{int(serial)}"
+    """The year may have two digits or four."""
+    full = _full_year(year)
+    return f"{full % 100 if 1900 + _FIRST_SHORT_YEAR <= full < 2000 else full}-{int(serial)}"
+
+
+def bulletin_id(year: int | str, issue: int | str) -> str:
+    return f"{_full_year(year)}-{int(issue)}"
 
 
 def year_and_serial(number: str) -> tuple[int, int]:
+    """The year in full, so that numbers sort in order: (1996, 2) for 96-2."""
     year, serial = number.split("-")
-    return int(year), int(serial)
+    return _full_year(year), int(serial)
 
 
 def parse_notice_id(typed: str) -> str:
-    """'Notice 2026-02' as '2026-2'."""
-    match = re.fullmatch(r"(?:notice\s*)?(\d{4})[-\u2013](\d{1,3})", typed.strip(), re.IGNORECASE)
+    """'Notice 2026-02' as '2026-2', and '1996-2' as '96-2'."""
+    match = re.fullmatch(r"(?:notice\s*)?(\d{4}|[5-9]\d)[-\u2013](\d{1,3})", typed.strip(), re.IGNORECASE)
     if not match:
-        raise UsageError(f"{typed!r} is not a notice number such as 2012-64")
+        raise UsageError(f"{typed!r} is not a notice number such as 2012-64 or 96-2")
     return notice_id(*match.groups())
 
 

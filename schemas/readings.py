@@ -19,17 +19,24 @@ class Key(NamedTuple):
     plan_year: int | None = None
     law: str | None = None
     basis: str | None = None
+    high_percent: int | None = None
 
     @classmethod
     def of(cls, table: str, record: Mapping[str, Any]) -> "Key":
-        return cls(table, record.get("month"), record.get("plan_year"), record.get("law"), record.get("basis"))
+        return cls(table, *map(record.get, cls._fields[1:]))
 
     def covers(self, other: "Key") -> bool:
         """Whether `other` agrees on every part that this key states."""
         return all(mine is None or mine == theirs for mine, theirs in zip(self, other, strict=True))
 
     def __str__(self) -> str:
-        parts = (self.month and month_name(self.month), self.plan_year and f"plan year {self.plan_year}", *self[3:])
+        parts = (
+            self.month and month_name(self.month),
+            self.plan_year and f"plan year {self.plan_year}",
+            self.law,
+            self.basis,
+            self.high_percent and f"up to {self.high_percent}%",
+        )
         detail = ", ".join(part for part in parts if part)
         return RATE_TABLES[self.table].title + (f" ({detail})" if detail else "")
 

@@ -58,6 +58,7 @@ _MATURITY = Column("maturity", "number", "Time to the payment, 0.5 to 100 by 0.5
 _PLAN_YEAR = Column("plan_year", "integer", "The calendar year in which the plan year begins")
 _LAW = Column("law", "string", "The act that first set this corridor for this plan year", choices=tuple(LAWS))
 _BASIS = Column("basis", "string", "The monthly rate that is averaged", choices=tuple(PERMISSIBLE_RANGE))
+_HIGH_PERCENT = Column("high_percent", "integer", "The high end of the range, in percent of the weighted average")
 _SEGMENTS = (
     _percent("first_segment", "For payments due within 5 years"),
     _percent("second_segment", "For payments due in 5 to 20 years"),
@@ -166,7 +167,21 @@ WEIGHTED = Table(
     (
         _percent("rate", "The 48 preceding monthly rates, weighted 4, 3, 2, 1 by year, newest first"),
         _percent("range_low", "90% of the unrounded average"),
-        _percent("range_high", "105% (Treasury) or 100% (corporate) of the unrounded average"),
+        _percent(
+            "range_high", "The high end of the month's narrowest range: today 105% (Treasury) or 100% (corporate)"
+        ),
+    ),
+    _PROVENANCE,
+    "applicable",
+)
+RANGES = Table(
+    "permissible_ranges",
+    "permissible range",
+    "Every range printed around a weighted average. Until August 2006 the Treasury average had two a month",
+    (_APPLICABLE_MONTH, _BASIS, _HIGH_PERCENT),
+    (
+        _percent("range_low", "90% of the unrounded average"),
+        _percent("range_high", "high_percent of the unrounded average"),
     ),
     _PROVENANCE,
     "applicable",
@@ -180,10 +195,12 @@ TWENTY_FIVE_YEAR = Table(
     _PROVENANCE,
 )
 
-_NOTICE = Column("notice_id", "string", "The notice, unpadded: 2012-64")
+_NOTICE = Column("notice_id", "string", "The notice, as the IRS cites it: 96-2, 2012-64")
 _DOCUMENT = Column("sha256", "string", "SHA-256 of the document, and its name in the archive")
 _TABLE = Column("table", "string", "The rate table concerned")
 _ROW_KEY = _optional(replace(_DATA_MONTH, description="The month, as that table means it"), _PLAN_YEAR, _LAW, _BASIS)
+# Part of a row's key, but it stands last so that the columns of format 1 keep their places.
+_RANGE_KEY = replace(_HIGH_PERCENT, nullable=True, description="Which range, for a row of permissible_ranges")
 _ROW = Column("row", "integer", "Numbers a notice's rows in printed_figures; a whole curve is one row")
 _COLUMN = Column("column", "string", "The rate table's column")
 _CHECK = Column("check", "string", "The name of the check")
@@ -235,6 +252,7 @@ PRINTED_FIGURES = Table(
         Column("line", "integer", "The line: of the page in a PDF, otherwise of the file"),
         Column("printed_month", "date", "The month that the row is labelled with, if outvoted", nullable=True),
         Column("quoted", "boolean", "Whether it is only mentioned in passing; such a figure is not published"),
+        _RANGE_KEY,
     ),
 )  # fmt: skip
 FINDINGS = Table(
@@ -253,6 +271,7 @@ FINDINGS = Table(
         *_ABOUT_A_FIGURE,
         Column("withheld", "boolean", "Whether the row concerned is absent from this version because of an error"),
         Column("message", "string", "The finding in words"),
+        _RANGE_KEY,
     ),
 )
 CHECKS = Table(
@@ -265,11 +284,12 @@ CHECKS = Table(
         Column("outcome", "string", "What the suite said", choices=("passed", "warning", "error")),
         *_ABOUT_A_FIGURE,
         Column("working", "string", "The arithmetic, laid out so that it can be redone by hand"),
+        _RANGE_KEY,
     ),
 )
 
 _OF_THE_DATA_MONTH = (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE)
-_OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED)
+_OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, RANGES)
 RATE_TABLES = {table.name: table for table in (*_OF_THE_DATA_MONTH, *_OF_THE_APPLICABLE_MONTH, TWENTY_FIVE_YEAR)}
 TABLES = RATE_TABLES | {table.name: table for table in (NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
 SEGMENTS = tuple(column.name for column in _SEGMENTS)

@@ -6,8 +6,8 @@ from datetime import date
 
 from ..schemas import law
 from ..schemas.arrow import Record
-from ..schemas.eras import SERIES
-from ..schemas.months import describe_months, gaps_in, runs_of
+from ..schemas.eras import SERIES, missing_months
+from ..schemas.months import describe_months, runs_of
 from ..schemas.notice_ids import year_and_serial
 from ..schemas.rates import as_percent
 from ..schemas.readings import Key, Reading
@@ -54,8 +54,8 @@ def _issued(reading: Reading) -> date:
 def check_for_missing_months(audit: Audit, rows: dict[Key, Row]) -> None:
     measurements: list[Measurement] = []
     for series in SERIES:
-        missing = gaps_in(
-            key.month for key in rows if key.table == series.table and key.basis == series.basis and key.month
+        missing = missing_months(
+            series, (key.month for key in rows if key.table == series.table and key.basis == series.basis and key.month)
         )
         for run in runs_of(missing) or [[]]:
             key = series._replace(month=run[0] if run else None)

@@ -14,7 +14,7 @@ from .machinery.claims import Claim
 from .machinery.findings import Finding
 from .machinery.knowledge import Knowledge
 from .reference_rows import reference_claims
-from .rules import agreement, averages, blends, corridor, shape, spot, weighted
+from .rules import agreement, averages, blends, corridor, ranges, shape, spot, weighted
 from .rules.derived import derived_rows
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ def run_checks(
     agreement.check_documents_agree(audit)
 
     published = rows.winning_rows(audit)
+    published |= ranges.narrowest_ranges(published)
     published |= derived_rows(audit, published)
     rows.check_for_missing_months(audit, published)
     return published, audit
@@ -67,7 +68,7 @@ def validate(
     gate: "Gate",
     with_reference_rows: bool = False,
 ) -> Tables:
-    """The ten rate tables, `findings` and `checks`."""
+    """The rate tables, `findings` and `checks`."""
     readings = list(readings)
     published, audit = run_checks(readings, errata, reference, gate, with_reference_rows)
     tables = {

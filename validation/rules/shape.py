@@ -75,7 +75,7 @@ def _fault_in_key(key: Key) -> str | None:
 def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -> Iterator[Measurement]:
     present = [claim.key for claim in audit.known.claims_of(reading)]
     month = reading.applicable_month
-    for key in required_tables(month):
+    for key in required_tables(month, present):
         missing = not any(map(key.covers, present))
         if missing and any(erratum.excuses_absence(reading, key) for erratum in errata):
             audit.found.note(

@@ -8,20 +8,25 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from ...schemas.tables import TABLES, Column
+from ...schemas.tables import TABLES, Column, Table
 from .store import StorageError
 
-FORMAT_VERSION = 1
+# 2 added `permissible_ranges`, the column `high_percent`, and notices numbered like 96-2.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
 class Settings:
+    """Each has a default, which it takes in a version that was written before it existed."""
+
     bootstrapped: bool = False
     user_errata: str = ""
     # Documents that a rollback took out. Only naming one to `ingest`, or another rollback, brings it back.
     set_aside: tuple[str, ...] = ()
-    # Of the software, its errata and the user's: the tables are current for as long as this is.
+    # A hash of the release's number and of all errata. While it is unchanged, the tables need no new check.
     rules_digest: str = ""
+    # The Federal Reserve's 30-year rates that `--h15` has supplied, as CSV, so that later runs need no network.
+    h15: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Manifest:
     settings: Settings
     hashes: dict[str, str]
     rows: dict[str, int]
+    format_version: int = FORMAT_VERSION
 
 
 def sha256(content: bytes) -> str:
@@ -74,9 +80,15 @@ def _resource(name: str, content: bytes, rows: int) -> dict[str, Any]:
         "hash": f"sha256:{sha256(content)}",
         "bytes": len(content),
         "rows": rows,
-        "schema": {"fields": [_field(column) for column in table.columns]}
-        | ({"primaryKey": table.key_names} if table.key else {}),
+        "schema": {"fields": [_field(column) for column in table.columns]} | _key(table),
     }
+
+
+def _key(table: Table) -> dict[str, Any]:
+    """Frictionless forbids a null in a primary key, so a key that can hold one is declared only unique."""
+    if any(column.nullable for column in table.key):
+        return {"uniqueKeys": [table.key_names]}
+    return {"primaryKey": table.key_names} if table.key else {}
 
 
 def _field(column: Column) -> dict[str, str]:
@@ -104,9 +116,10 @@ def parse_manifest(content: bytes, name: str) -> Manifest:
             found["created"],
             found["note"],
             found["software_version"],
-            Settings(**found["settings"] | {"set_aside": tuple(found["settings"]["set_aside"])}),
+            Settings(**found["settings"] | {"set_aside": tuple(found["settings"].get("set_aside", ()))}),
             {each["name"]: each["hash"].removeprefix("sha256:") for each in found["resources"]},
             {each["name"]: each["rows"] for each in found["resources"]},
+            int(found["format_version"]),
         )
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise StorageError(f"{name} is damaged ({type(error).__name__}: {error}); restore it from a backup") from error

@@ -6,18 +6,23 @@ import pyarrow as pa
 
 from ...schemas.arrow import Record, from_parquet
 from ...schemas.errors import NotHeldError
-from ...schemas.tables import NOTICES, Table
-from .manifest import Manifest, parse_manifest, refuse_newer_format, sha256
+from ...schemas.tables import NOTICES, RANGES, TABLES, WEIGHTED, Table
+from .manifest import FORMAT_VERSION, Manifest, parse_manifest, refuse_newer_format, sha256
+from .migration import ranges_from_averages, with_todays_columns
 from .store import MANIFEST, StorageError, Store, version_numbers
 
 
 class Snapshot(Mapping[str, pa.Table]):
-    """Maps a table's name to its rows. Each file is checked against its hash as it is read."""
+    """Maps a table's name to its rows, in today's format. Each file is checked against its hash as it is read."""
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self.store = store
         self.manifest = manifest
         self._tables: dict[str, pa.Table] = {}
+
+    @property
+    def is_in_todays_format(self) -> bool:
+        return self.manifest.format_version == FORMAT_VERSION
 
     def file(self, name: str) -> bytes:
         path = f"versions/{self.manifest.number}/{name}.parquet"
@@ -31,14 +36,19 @@ class Snapshot(Mapping[str, pa.Table]):
 
     def __getitem__(self, name: str) -> pa.Table:
         if name not in self._tables:
-            self._tables[name] = from_parquet(self.file(name))
+            self._tables[name] = self._read(name)
         return self._tables[name]
 
+    def _read(self, name: str) -> pa.Table:
+        if name == RANGES.name and name not in self.manifest.hashes:
+            return ranges_from_averages(self[WEIGHTED.name])
+        return with_todays_columns(TABLES[name], from_parquet(self.file(name)))
+
     def __iter__(self) -> Iterator[str]:
-        return iter(self.manifest.hashes)
+        return iter(TABLES)
 
     def __len__(self) -> int:
-        return len(self.manifest.hashes)
+        return len(TABLES)
 
     def documents(self) -> dict[str, str]:
         """The hash and file name of each document of this version that belongs in the archive."""

@@ -42,13 +42,14 @@ class Writer:
         )
 
     def rollback(self, number: int) -> tuple[int, bool]:
-        """Publish version `number` again. Returns the newest version, and whether it is new."""
+        """Publish version `number` again, in today's format. Returns the newest version, and whether it is new."""
         target = open_snapshot(self.store, number)
-        files = {name: (target.file(name), target.manifest.rows[name]) for name in target}
+        files = {name: (_in_todays_format(target, name), target[name].num_rows) for name in target}
+        hashes = {name: sha256(content) for name, (content, _) in files.items()}
         while True:
             self.store.recover()
             newest = open_snapshot(self.store)
-            if newest.manifest.hashes == target.manifest.hashes:
+            if newest.manifest.hashes in (hashes, target.manifest.hashes):
                 self._refresh_latest()
                 return newest.manifest.number, False
             try:
@@ -85,3 +86,8 @@ class Writer:
             if version_numbers(self.store)[-1] == number:
                 return newest
         return None
+
+
+def _in_todays_format(snapshot: Snapshot, name: str) -> bytes:
+    """A table's Parquet file: the stored bytes, unless the version is of an older format."""
+    return snapshot.file(name) if snapshot.is_in_todays_format else to_parquet(snapshot[name])
