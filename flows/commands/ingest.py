@@ -1,7 +1,7 @@
 """`ingest`: publish the figures of documents on disk."""
 
 from ...warehouse.storage.location import Location
-from ..steps.draft import ErrataFile, Rules
+from ..steps.draft import ErrataFile, FileOrUrl, Rules
 from ..steps.inputs import Paths, find_inputs
 from ..steps.pipeline import Pipeline
 from ..steps.summary import RunSummary
@@ -14,9 +14,10 @@ def ingest(
     errata: ErrataFile = None,
     bundled_errata: bool = True,
     both_engines: bool = False,
+    h15: FileOrUrl = None,
 ) -> RunSummary:
     """Take files, folders and zips through the whole pipeline."""
-    return run_ingest(Pipeline(warehouse, Rules.load(errata, bundled_errata), both_engines), paths)
+    return run_ingest(Pipeline(warehouse, Rules.load(errata, bundled_errata, h15), both_engines), paths)
 
 
 def run_ingest(pipeline: Pipeline, paths: Paths) -> RunSummary:

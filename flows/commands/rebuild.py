@@ -9,7 +9,7 @@ from ...warehouse.storage.location import Location
 from ...warehouse.storage.snapshot import open_snapshot
 from ...warehouse.storage.writer import Writer
 from ..history import bundled_readings
-from ..steps.draft import ErrataFile, Rules
+from ..steps.draft import ErrataFile, FileOrUrl, Rules
 from ..steps.inputs import Input
 from ..steps.pipeline import Pipeline
 from ..steps.summary import RunSummary
@@ -22,9 +22,10 @@ def rebuild(
     bundled_errata: bool = True,
     both_engines: bool = False,
     accept_changes: bool = False,
+    h15: FileOrUrl = None,
 ) -> RunSummary:
     """Parse the newest version's documents again from the archive, and check everything by today's rules."""
-    with Pipeline(warehouse, Rules.load(errata, bundled_errata), both_engines) as pipeline:
+    with Pipeline(warehouse, Rules.load(errata, bundled_errata, h15), both_engines) as pipeline:
         names = open_snapshot(pipeline.writer.store).documents()
         pipeline.reparse = True
         inputs = [

@@ -22,20 +22,22 @@ from ...warehouse.storage.manifest import Settings, sha256, software_version
 from ...warehouse.storage.snapshot import Snapshot
 
 ErrataFile = str | os.PathLike[str] | None
+FileOrUrl = str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True)
 class Rules:
-    """A run's choices about errata."""
+    """A run's choices about errata and the Federal Reserve's series."""
 
     user_errata: str | None = None  # None keeps those that the warehouse has
     bundled_errata: bool = True
+    h15: FileOrUrl = None
 
     @classmethod
-    def load(cls, errata: ErrataFile, bundled_errata: bool = True) -> "Rules":
+    def load(cls, errata: ErrataFile, bundled_errata: bool = True, h15: FileOrUrl = None) -> "Rules":
         """Reads and checks the user's file at once, before any slow work."""
         if not (errata := errata or os.environ.get("IRS_RATES_ERRATA")):
-            return cls(None, bundled_errata)
+            return cls(None, bundled_errata, h15)
         try:
             text = decode(Path(errata).read_bytes())
         except (OSError, IrsRatesError) as error:
@@ -43,7 +45,7 @@ class Rules:
                 f"{errata}: cannot read the errata: {getattr(error, 'strerror', None) or error}"
             ) from error
         parse_errata(text, str(errata))
-        return cls(text, bundled_errata)
+        return cls(text, bundled_errata, h15)
 
     def errata(self, settings: Settings) -> list[Erratum]:
         return (bundled_errata() if self.bundled_errata else []) + parse_errata(
@@ -85,7 +87,8 @@ def make_draft(
     tables |= readings_to_tables(readings)
     if parent is None:
         return Draft(None, tables, settings)
-    if _same(parent, tables) and replace(before, rules_digest="") == replace(settings, rules_digest=""):
+    has_same_settings = replace(before, rules_digest="") == replace(settings, rules_digest="")
+    if parent.is_in_todays_format and has_same_settings and _same(parent, tables):
         return None
     changes = explain_changes(parent, tables, reread, accept_changes, gate)
     tables[FINDINGS.name] = to_arrow(FINDINGS, tables[FINDINGS.name].to_pylist() + changes)
