@@ -162,6 +162,17 @@ def narrowest_range_of(average: Key) -> Key:
     return average._replace(table=RANGES.name, high_percent=narrowest_high_percent(average.basis, average.month))
 
 
+def average_of(permissible_range: Key) -> Key:
+    """The row of `weighted_average_rates` that this range surrounds."""
+    return permissible_range._replace(table=WEIGHTED.name, high_percent=None)
+
+
+def checked_as(key: Key) -> Key:
+    """The key under which a row's checks and findings are kept. A narrowest range is checked as part of its average."""
+    is_range = key.table == RANGES.name and key.basis and key.month
+    return average_of(key) if is_range and key == narrowest_range_of(average_of(key)) else key
+
+
 def expected_plan_year_rows(month: date) -> list[Key]:
     """The rows, one a plan year, that the tables of this applicable month's notice normally have."""
     keys: list[Key] = []

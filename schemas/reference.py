@@ -14,6 +14,8 @@ from .readings import Key
 REFERENCE_FILE = Path(__file__).parent / "data" / "reference_series.csv"
 # The `source` of a row that no notice prints.
 TREASURY_CURVES = "treasury_hqm"
+# The `source` of a monthly rate that is known only at second hand, because we have no copy of its notice.
+ELSEWHERE = "elsewhere"
 _COLUMNS = ("table", "month", "plan_year", "values", "source")
 
 
@@ -24,6 +26,10 @@ class Reference:
     values: Mapping[Key, tuple[int, ...]] = field(default_factory=dict[Key, tuple[int, ...]])
     curve_checksums: Mapping[Key, str] = field(default_factory=dict[Key, str])
     sources: Mapping[Key, str] = field(default_factory=dict[Key, str])
+
+    def witness(self, key: Key) -> tuple[int, ...] | None:
+        """The figures that a notice's row must equal. A second-hand rate is only an input, and overrules no notice."""
+        return None if self.sources.get(key) == ELSEWHERE else self.values.get(key)
 
     def write(self, path: Path) -> None:
         shown = {key: " ".join(map(show_rate, values)) for key, values in self.values.items()}

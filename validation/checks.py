@@ -22,7 +22,9 @@ SCHEMA = Check(
     "schema", "Rates lie between 0 and 25, and the row's month, plan year and law exist together", can_be_accepted=False
 )
 REQUIRED_TABLES = Check("required_tables", "A notice has each table that notices of its era have")
-EXPECTED_ROWS = Check("expected_rows", "A table has a row for each plan year and law that it normally has", 0, None)
+EXPECTED_ROWS = Check(
+    "expected_rows", "A table has a row for each plan year, law and range that it normally has", 0, None
+)
 CURVE_MATURITIES = Check(
     "curve_maturities", "A curve has 200 strictly increasing maturities, 0.5 to 100 by 0.5", can_be_accepted=False
 )
@@ -47,6 +49,10 @@ WEIGHTED_AVERAGE = _normally_exact(
     "weighted_average", "A weighted average and its range follow from the 48 monthly rates before"
 )
 PERMISSIBLE_RANGE = Check("permissible_range", "A range follows from the printed weighted average", 1, 1)
+RANGES_AGREE = _normally_exact("ranges_agree", "The ranges around one weighted average start at the same rate")
+RANGE_HAS_AVERAGE = Check(
+    "range_has_average", "A range is published only if its weighted average stands", can_be_accepted=False
+)
 SELF_AGREEMENT = Check("self_agreement", "A rate that a notice quotes in passing equals the one that it states")
 STALE_ROW = Check(
     "stale_row", "A row labelled with an earlier month, and not recomputed, is not that month's row again"

@@ -46,13 +46,15 @@ def run_checks(
     averages.fill_24_month_averages(audit)
     averages.check_25_year_averages(audit)
     corridor.check_corridors(audit)
-    weighted.check_ranges(audit)
+    ranges.check_narrowest_ranges(audit)
     agreement.check_quotes(audit)
     blends.check_lump_sum_rates(audit)
     weighted.check_weighted_averages(audit)
     blends.check_transitional_rates(audit)
     agreement.check_relabelled_rows(audit)
+    ranges.check_wider_ranges(audit)
     agreement.check_documents_agree(audit)
+    ranges.withhold_ranges_of_withheld_averages(audit)
 
     published = rows.winning_rows(audit)
     published |= ranges.narrowest_ranges(published)
@@ -92,7 +94,7 @@ def _claims(reading: Reading) -> list[Claim]:
     claims: dict[object, Claim] = {}
     for number, row in enumerate(reading.rows):
         claims.setdefault((row.key, row.values, row.quoted), Claim(reading, row, row.key, row.values, number=number))
-    return list(claims.values())
+    return ranges.without_repeated_ranges(list(claims.values()))
 
 
 def _is_withheld(finding: Finding, published: dict[Key, rows.Row], sound: set[str]) -> bool:

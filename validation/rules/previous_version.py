@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ...schemas.arrow import Record, Tables
 from ...schemas.changes import Change, changed_rows
+from ...schemas.eras import checked_as
 from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, FINDINGS, TWENTY_FIVE_YEAR
@@ -33,7 +34,9 @@ def explain_changes(
     if not changes:
         return []
     now, before = tables[FINDINGS.name].to_pylist(), previous[FINDINGS.name].to_pylist()
-    reasons = {key: _reason(key, found[0], changes.keys(), now, before, reread) for key, found in changes.items()}
+    reasons = {
+        key: _reason(checked_as(key), found[0], changes.keys(), now, before, reread) for key, found in changes.items()
+    }
     measurements = [
         Measurement(checks.PREVIOUS_VERSION, 1 if reason or accept else 2, _describe(changes[key]), key)
         for key, reason in reasons.items()

@@ -9,12 +9,13 @@ from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import Key, Reading, Remark
-from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RATE_TABLES, TRANSITIONAL
+from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL
 from .. import checks
 from ..checks import Check
 from ..errata import Erratum
 from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim, Measurement, count_faults
+from .ranges import expected_wider_ranges, fault_in_range_key
 
 _HIGHEST_RATE = 2500
 
@@ -60,6 +61,8 @@ def _fault_in_key(key: Key) -> str | None:
         return None
     if key.month is None:
         return "The notice does not say which month the row is for"
+    if key.table == RANGES.name:
+        return fault_in_range_key(key)
     if key.plan_year is None:
         return None
     applicable_month = add_months(key.month, 1) if key.table == LUMP_SUM.name else key.month
@@ -88,6 +91,8 @@ def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -
     for key in expected_plan_year_rows(month) if month else ():
         if any(other.table == key.table for other in present):
             yield Measurement(checks.EXPECTED_ROWS, key not in present, "The table has no such row", key, reading)
+    for key in expected_wider_ranges(audit.known.claims_of(reading)):
+        yield Measurement(checks.EXPECTED_ROWS, key not in present, "The range was not found", key, reading)
 
 
 def _maturities(claim: Claim) -> Measurement:
