@@ -15,6 +15,10 @@ _NOTICE_NUMBER = re.compile(r"n(?:ot(?:ice)?)?[-_ ]*(?:20)?(\d\d)[-_ ]*(\d{1,3})
 _NOTICE_NAME = re.compile(r"n[-_ ]|n\d|notice", re.IGNORECASE)
 
 
+class ListingError(SourceError):
+    """The listing is absent or unreadable."""
+
+
 @dataclass(frozen=True)
 class ListedFile:
     url: str | None  # None if its link leaves the site
@@ -46,19 +50,19 @@ class ListingPage:
     has_next: bool
 
 
-def read_listing_page(site: Site, number: int) -> ListingPage:
+def read_listing_page(site: Site, number: int, url: str | None = None) -> ListingPage:
     """Raises SourceError unless it finds rows: an empty listing must never read as 'nothing new'."""
-    url = site.url_of(f"/downloads/irs-drop?page={number}")
+    url = url or site.url_of(f"/downloads/irs-drop?page={number}")
     try:
         download = site.get(url)
         if download is None:
-            raise SourceError(f"the listing {url} is not there (HTTP 404); the site may have changed")
+            raise ListingError(f"the listing {url} is not there (HTTP 404); the site may have changed")
         page = html.document_fromstring(download.content)
     except (UnusableBodyError, etree.LxmlError) as error:
-        raise SourceError(f"the listing {url} is empty or unreadable: {error}") from error
+        raise ListingError(f"the listing {url} is empty or unreadable: {error}") from error
     files = [file for row in page.iter("tr") if (file := _listed_file(site, url, row))]
     if not files:
-        raise SourceError(f"the listing {url} has no rows; the site may have refused us or changed")
+        raise ListingError(f"the listing {url} has no rows; the site may have refused us or changed")
     links = (link.get("href", "") for link in page.iter("a"))
     return ListingPage(files, any(re.search(rf"[?&]page={number + 1}(?!\d)", link) for link in links))
 

@@ -1,68 +1,92 @@
 """A polite HTTP client that never leaves the site, and tells absent from refused from unreachable."""
 
 import logging
+import math
 import os
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from importlib.metadata import version
+from http import HTTPStatus
 
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from ..schemas.errors import IrsRatesError, SourceError, UsageError
 from ..schemas.notice_ids import IRS_SITE
+from .network import certificate_failure, explain_failure, open_client, without_secrets
 
 ATTEMPTS = 4
 FIRST_BACKOFF_SECONDS = 1.0
 LONGEST_RETRY_AFTER_SECONDS = 300
-TIMEOUT_SECONDS = 30.0
 LONGEST_DOWNLOAD_SECONDS = 600
 MAX_BODY_BYTES = 100 * 1024 * 1024
 MAX_REDIRECTS = 5
+_SNIFFED_BYTES = 1024
+_MUST_BE_CLOSED = (b"table", b"ul", b"ol", b"div", b"script")
 _IRS_HOSTS = ("www.irs.gov", "irs.gov")
 
 logger = logging.getLogger(__name__)
 
 
+class RefusedError(SourceError):
+    """The site told us to stay away, so no other address is tried."""
+
+
+class CertificateError(SourceError):
+    """The site's certificate is not trusted. Trying again cannot help."""
+
+
 class UnreachableError(SourceError):
-    """Trying again may help."""
+    """Trying again may help, after `retry_after` seconds if the site named a wait."""
 
     def __init__(self, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
         self.retry_after = retry_after
 
 
+class BrokenAddressError(UnreachableError):
+    """The site is up, but fails on this address. Its other addresses may work."""
+
+
 class UnusableBodyError(IrsRatesError):
     """The site answered, but with something that we will not take."""
 
 
+class RequestLimitError(IrsRatesError):
+    """The run has made as many requests as it may."""
+
+
 @dataclass(frozen=True)
 class Download:
-    url: str
+    url: str  # after any redirects
     content: bytes
     last_modified: datetime | None
 
 
 class Site:
     def __init__(
-        self, base_url: str | None = None, user_agent: str | None = None, requests_per_second: float | None = None
+        self,
+        base_url: str | None = None,
+        user_agent: str | None = None,
+        requests_per_second: float | None = None,
+        attempts: int = ATTEMPTS,
     ) -> None:
-        self._base = _parse_base(base_url or os.environ.get("IRS_RATES_BASE_URL") or IRS_SITE)
+        base = _parse_base(base_url or os.environ.get("IRS_RATES_BASE_URL") or IRS_SITE)
+        # A mirror's password goes with each request, but into no address that is printed or stored.
+        self._base = base.copy_with(userinfo=b"")
         self._interval = 1 / _parse_pace(requests_per_second)
+        self._attempts = attempts
         self._next_request = 0.0
-        agent = (
-            user_agent
-            or os.environ.get("IRS_RATES_USER_AGENT")
-            or f"Mozilla/5.0 (compatible; irs-rates/{version('irs-rates')})"
-        )
-        if not (agent.isascii() and agent.isprintable()):
-            raise UsageError("the User-Agent must be one line of ASCII")
-        try:
-            self._client = httpx.Client(headers={"User-Agent": agent.strip()}, timeout=TIMEOUT_SECONDS)
-        except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
-            raise UsageError(f"the proxy or certificate settings in the environment cannot be used: {error}") from error
+        self._client = open_client(user_agent)
+        if base.userinfo:
+            self._client.auth = (base.username, base.password)
+        self.requests_made = 0  # Each retry and each redirect counts.
+        self.request_limit = math.inf
+
+    def continue_from(self, earlier: "Site") -> None:
+        """Take over the count and the pace of another client of the same run."""
+        self.requests_made, self._next_request = earlier.requests_made, earlier._next_request
 
     def close(self) -> None:
         self._client.close()
@@ -86,7 +110,7 @@ class Site:
         """None if there is no such page. Raises SourceError if the site refuses or cannot be reached."""
         retrying = Retrying(
             retry=retry_if_exception_type(UnreachableError),
-            stop=stop_after_attempt(ATTEMPTS),
+            stop=stop_after_attempt(self._attempts),
             wait=_backoff,
             reraise=True,
         )
@@ -95,33 +119,53 @@ class Site:
     def _follow_redirects(self, url: str) -> Download | None:
         address = url
         for _ in range(MAX_REDIRECTS + 1):
-            time.sleep(max(0.0, self._next_request - time.monotonic()))
+            self._wait_for_turn()
             try:
                 with self._client.stream("GET", address) as response:
                     if not response.has_redirect_location:
                         return _download(url, response)
                     target = response.headers["Location"]
             except httpx.HTTPError as error:
-                raise UnreachableError(f"cannot reach {url}: {str(error) or type(error).__name__}") from error
+                raise _failure_of(url, error) from error
             finally:
                 self._next_request = time.monotonic() + self._interval
             if (address := self.within_site(target, address)) is None:
                 raise UnusableBodyError(f"it redirects off the site, to {target}")
         raise UnusableBodyError(f"it redirects more than {MAX_REDIRECTS} times")
 
+    def _wait_for_turn(self) -> None:
+        if self.requests_made >= self.request_limit:
+            raise RequestLimitError(f"the run has made its {self.requests_made} requests")
+        time.sleep(max(0.0, self._next_request - time.monotonic()))
+        self.requests_made += 1
+
+
+def _failure_of(url: str, error: httpx.HTTPError) -> SourceError:
+    message = f"cannot reach {url}: {explain_failure(error)}"
+    if certificate_failure(error):
+        return CertificateError(message)
+    never_connected = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError)
+    return UnreachableError(message) if never_connected else BrokenAddressError(message)
+
 
 def _download(url: str, response: httpx.Response) -> Download | None:
     status = response.status_code
     answer = f"HTTP {status} {response.reason_phrase}".strip()
-    if status in (404, 410):
+    if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
         return None
-    if status in (408, 429) or status >= 500:
+    if status in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS) or response.is_server_error:
         wait = _retry_after(response.headers.get("Retry-After", ""))
         if wait > LONGEST_RETRY_AFTER_SECONDS:
-            raise SourceError(f"the site refused {url} ({answer}), and asks us to wait {wait:.0f} seconds")
-        raise UnreachableError(f"cannot reach {url}: {answer}", wait)
-    if status != 200:
-        raise SourceError(f"the site refused {url}: {answer}")
+            raise RefusedError(f"the site refused {url} ({answer}), and asks us to wait {wait:.0f} seconds")
+        asks_for_a_pause = wait or status == HTTPStatus.TOO_MANY_REQUESTS
+        raise (UnreachableError if asks_for_a_pause else BrokenAddressError)(f"cannot reach {url}: {answer}", wait)
+    if status != HTTPStatus.OK:
+        raise RefusedError(f"the site refused {url}: {answer}")
+    modified = _http_date(response.headers.get("Last-Modified", ""))
+    return Download(str(response.url), _whole_body(url, response), modified)
+
+
+def _whole_body(url: str, response: httpx.Response) -> bytes:
     too_large = UnusableBodyError(f"too large: the size limit is {MAX_BODY_BYTES // 2**20} MB")
     announced = response.headers.get("Content-Length", "")
     if announced.isdecimal() and int(announced) > MAX_BODY_BYTES:
@@ -132,18 +176,24 @@ def _download(url: str, response: httpx.Response) -> Download | None:
         if len(body) > MAX_BODY_BYTES:
             raise too_large
         if time.monotonic() > deadline:
-            raise UnreachableError(f"cannot reach {url}: the download is too slow")
-    # With no Content-Length, a cut connection looks like the end of the body.
-    if not announced and _is_cut_short(body):
-        raise UnreachableError(f"cannot reach {url}: the connection was cut before the end")
-    return Download(url, bytes(body), _http_date(response.headers.get("Last-Modified", "")))
+            raise BrokenAddressError(f"cannot reach {url}: the download is too slow")
+    # A length or a last chunk marks the body's end, and httpx raises if it never comes.
+    # With neither, a cut connection looks like the end, and only the content can tell.
+    has_marked_end = announced or "chunked" in response.headers.get("Transfer-Encoding", "").lower()
+    if not has_marked_end and _is_cut_short(body):
+        raise BrokenAddressError(f"cannot reach {url}: the connection was cut before the end")
+    return bytes(body)
 
 
 def _is_cut_short(body: bytearray) -> bool:
-    start = body[:1024].lower()
-    if b"%pdf-" in start:
-        return b"%%EOF" not in body[-8192:]
-    return not body or (b"<html" in start and b"</html>" not in body[-8192:].lower())
+    """A PDF must have its end mark. A page may leave out `</html>`, but not stop inside a tag, a table or a list."""
+    content = body.lower()
+    if b"%pdf-" in content[:_SNIFFED_BYTES]:
+        return b"%%eof" not in content[-8 * _SNIFFED_BYTES :]
+    if b"<html" not in content[:_SNIFFED_BYTES] or b"</html>" in content or b"</body>" in content:
+        return not content
+    stops_in_a_tag = content.rfind(b"<") > content.rfind(b">")
+    return stops_in_a_tag or any(content.count(b"<" + tag) > content.count(b"</" + tag) for tag in _MUST_BE_CLOSED)
 
 
 def _backoff(state: RetryCallState) -> float:
@@ -174,7 +224,7 @@ def _parse_base(typed: str) -> httpx.URL:
     except httpx.InvalidURL:
         url = httpx.URL()
     if url.scheme not in ("http", "https") or not url.host:
-        raise UsageError(f"the base URL must look like https://www.irs.gov, not {typed!r}")
+        raise UsageError(f"the base URL must look like https://www.irs.gov, not {without_secrets(typed)!r}")
     return url
 
 

@@ -5,16 +5,17 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from operator import itemgetter
 from types import TracebackType
 from typing import Self
 
-from ...parsers.document import PARSER_VERSION, RejectedDocumentError
+from ...parsers.document import PARSER_VERSION, RejectedDocumentError, UnreadableNoticeError
 from ...parsers.isolation.pool import ReaderPool, worker_count
 from ...schemas.arrow import Record
 from ...schemas.errors import IrsRatesError
 from ...schemas.reading_tables import source_of
-from ...schemas.readings import Key, Reading
+from ...schemas.readings import Key, Reading, Source
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import bulletin_of
 from ...sources.listing import ListingPage, read_listing_page
@@ -28,6 +29,7 @@ from .draft import Draft, Rules, make_draft
 from .inputs import Input
 from .progress import observer
 from .summary import RunSummary
+from .unreadable import keep_unreadable, unreadable_sources
 
 _MOST_RACES_LOST = 20
 UNRELATED = "it holds no rate notice"
@@ -45,6 +47,11 @@ class Parsed:
     notice_ids: tuple[str, ...] = ()
     readings: list[Reading] = field(default_factory=list[Reading])  # none if it was already held
     rejection: str | None = None
+
+    @property
+    def is_unreadable_notice(self) -> bool:
+        """Of the rejected documents, only these are archived, and so have a hash."""
+        return bool(self.rejection and self.sha256)
 
 
 class Pipeline:
@@ -73,8 +80,8 @@ class Pipeline:
     ) -> None:
         self._pool.close()
 
-    def list_page(self, site: Site, number: int) -> ListingPage:
-        return read_listing_page(site, number)
+    def list_page(self, site: Site, number: int, url: str | None = None) -> ListingPage:
+        return read_listing_page(site, number, url)
 
     def fetch(self, site: Site, url: str) -> Download | None:
         return site.get(url)
@@ -121,6 +128,26 @@ class Pipeline:
             self._readings.append(reading)
             self._documents.add(reading.source.sha256)
         self.summary.notices = list(dict.fromkeys(reading.notice_id for reading in self._readings))
+
+    def unreadable_documents(self) -> list[Source]:
+        """The archived documents that were rejected as unreadable, and have not been read or set aside since."""
+        return [
+            source
+            for source in unreadable_sources(self.writer.store)
+            if not self.holds(source.sha256) and source.sha256 not in self.settings.set_aside
+        ]
+
+    def retry_unreadable(self) -> None:
+        """Parse the unreadable documents again. One that still fails has failed a run before, so it is only listed."""
+        inputs = [
+            Input(source.url or source.file_name, partial(self._from_archive, source.sha256), source)
+            for source in self.unreadable_documents()
+        ]
+        for parsed in self.parse(inputs):
+            if parsed.rejection:
+                self.summary.skipped.append((parsed.name, parsed.rejection))
+            else:
+                self.take(parsed)
 
     def finish(self, command: str, apply_new_rules: bool = True, accept_changes: bool = False) -> RunSummary:
         """Validate and publish, if anything can have changed. The loser of a race starts over."""
@@ -181,20 +208,32 @@ class Pipeline:
                 f"{len(compared - differing)} downloaded notice(s) confirm the bundled figures{named}."
             )
 
+    def _from_archive(self, digest: str) -> bytes:
+        if (content := self.writer.archived(digest)) is None:
+            raise RejectedDocumentError(f"archive/{digest} is missing or damaged")
+        return content
+
     def _parse_one(self, each: Input) -> Parsed:
         try:
-            content = each.load()
-            digest = sha256(content)
-            held = self._held.get(digest, [])
-            if held and not self.reparse and all(map(self._is_current, held)):
-                self.writer.archive(content)  # mends the archive, should its copy be damaged
-                return Parsed(each.name, digest, tuple(notice["notice_id"] for notice in held))
-            # A document keeps the name and address under which it first came.
-            source = source_of(held[0]) if held else replace(each.source, sha256=digest)
-            both = self.both_engines or any(notice["engine"] == "both" for notice in held)
-            found = self._pool.read(content, source, both)
+            return self._read_and_archive(each, each.load())
         except RejectedDocumentError as rejection:
             return Parsed(each.name, rejection=str(rejection))
+
+    def _read_and_archive(self, each: Input, content: bytes) -> Parsed:
+        digest = sha256(content)
+        held = self._held.get(digest, [])
+        if held and not self.reparse and all(map(self._is_current, held)):
+            self.writer.archive(content)  # mends the archive, should its copy be damaged
+            return Parsed(each.name, digest, tuple(notice["notice_id"] for notice in held))
+        # A document keeps the name and address under which it first came.
+        source = source_of(held[0]) if held else replace(each.source, sha256=digest)
+        both = self.both_engines or any(notice["engine"] == "both" for notice in held)
+        try:
+            found = self._pool.read(content, source, both)
+        except UnreadableNoticeError as error:
+            keep_unreadable(self.writer, content, source)
+            kept = f"It is kept as archive/{digest}, for `irs-rates rebuild` to try after an upgrade"
+            return Parsed(each.name, digest, rejection=f"{str(error).rstrip('.')}. {kept}")
         if found:
             self.writer.archive(content)
         readings = [replace(reading, bulletin=reading.bulletin or bulletin_of(reading.notice_id)) for reading in found]

@@ -1,0 +1,161 @@
+"""Makes HTTP clients that use this machine's proxy and certificates, and describes both without their secrets."""
+
+import ipaddress
+import os
+import re
+import ssl
+import urllib.request
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import httpx
+
+from ..schemas.errors import UsageError
+
+TIMEOUT_SECONDS = 30.0
+# Each names a file or folder of certificates, which are trusted besides the operating system's.
+CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+_USER_AND_PASSWORD = re.compile(r"^(\w+://)?.*@", re.DOTALL)
+
+
+def open_client(user_agent: str | None = None) -> httpx.Client:
+    """Raises UsageError if the User-Agent or a certificate variable cannot be used."""
+    agent = (
+        user_agent
+        or os.environ.get("IRS_RATES_USER_AGENT")
+        or f"Mozilla/5.0 (compatible; irs-rates/{version('irs-rates')})"
+    )
+    if not (agent.isascii() and agent.isprintable()):
+        raise UsageError("the User-Agent must be one line of ASCII")
+    return httpx.Client(headers={"User-Agent": agent.strip()}, timeout=TIMEOUT_SECONDS, transport=_ProxyChooser())
+
+
+def proxy_for(url: str | httpx.URL) -> str | None:
+    """The proxy for this address: the environment's, or else the one in the Windows or macOS settings."""
+    url, from_environment = httpx.URL(url), urllib.request.getproxies_environment()
+    # Python ignores the system's proxy as soon as any proxy variable is set, even NO_PROXY alone.
+    uses_system = not from_environment.keys() & {"http", "https", "all"}
+    proxies = _system_proxies() if uses_system else from_environment
+    proxy = proxies.get(url.scheme) or proxies.get("all")
+    if not proxy or _is_exempt(url, from_environment.get("no", "")) or (uses_system and _system_bypasses(url.host)):
+        return None
+    return proxy if "://" in proxy else f"http://{proxy}"
+
+
+def describe_proxy(url: str) -> str:
+    if (proxy := proxy_for(url)) is None:
+        return "none: the connection is direct"
+    is_from_environment = any(map(proxy.endswith, urllib.request.getproxies_environment().values()))
+    return f"{without_secrets(proxy)}, from the {'environment' if is_from_environment else 'system settings'}"
+
+
+def describe_certificates() -> str:
+    named = (f"those in {path} ({variable})" for variable, path in _named_certificates().items())
+    return ", and ".join(("the operating system's", *named))
+
+
+def without_secrets(url: str) -> str:
+    """The address without its user name and password."""
+    return _USER_AND_PASSWORD.sub(r"\1", url)
+
+
+def certificate_failure(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
+    """The failed verification behind an error, if there was one."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error
+
+
+def explain_failure(error: httpx.HTTPError) -> str:
+    """Why a request failed, and what to do if the cause is on this machine."""
+    if failure := certificate_failure(error):
+        return (
+            f"its certificate failed verification ({getattr(failure, 'verify_message', None) or failure}). "
+            "If your network inspects HTTPS, add its root certificate to the operating system's, or name a PEM file "
+            "that holds it in REQUESTS_CA_BUNDLE. Otherwise check the address and this machine's clock"
+        )
+    cause = str(error) or type(error).__name__
+    with suppress(RuntimeError):  # The error may belong to no request.
+        if proxy := proxy_for(error.request.url):
+            return f"{cause} (through the proxy {without_secrets(proxy)})"
+    return cause
+
+
+class _ProxyChooser(httpx.BaseTransport):
+    """Chooses the proxy for each request. httpx alone reads the system's proxy, but not its list of exceptions."""
+
+    def __init__(self) -> None:
+        self._certificates = _trusted_certificates()
+        self._transports: dict[str | None, httpx.HTTPTransport] = {}
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        proxy = proxy_for(request.url)
+        if proxy not in self._transports:
+            self._transports[proxy] = self._transport_through(proxy)
+        return self._transports[proxy].handle_request(request)
+
+    def close(self) -> None:
+        for transport in self._transports.values():
+            transport.close()
+
+    def _transport_through(self, proxy: str | None) -> httpx.HTTPTransport:
+        if proxy is None:
+            return httpx.HTTPTransport(verify=self._certificates)
+        try:
+            certificates = self._certificates if proxy.startswith("https:") else None
+            return httpx.HTTPTransport(verify=self._certificates, proxy=httpx.Proxy(proxy, ssl_context=certificates))
+        except (ValueError, ImportError, httpx.InvalidURL):
+            # The library's own message may quote the password.
+            raise UsageError(
+                f"the proxy {without_secrets(proxy)} cannot be used; write it like http://proxy.example.com:8080"
+            ) from None
+
+
+def _trusted_certificates() -> ssl.SSLContext:
+    import certifi
+    import truststore
+
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.load_verify_locations(certifi.where())  # A bare container has no certificates of its own.
+    for variable, path in _named_certificates().items():
+        try:
+            if variable == "SSL_CERT_DIR" or Path(path).is_dir():
+                context.load_verify_locations(capath=path)
+            else:
+                context.load_verify_locations(cafile=path)
+        except OSError as error:
+            cause = "it holds no certificate in PEM form" if isinstance(error, ssl.SSLError) else error.strerror
+            raise UsageError(f"{variable} names {path}, which cannot be used: {cause}") from error
+    return context
+
+
+def _named_certificates() -> dict[str, str]:
+    return {variable: path for variable in CERTIFICATE_VARIABLES if (path := os.environ.get(variable))}
+
+
+def _is_exempt(url: httpx.URL, no_proxy: str) -> bool:
+    """Whether NO_PROXY names the host: itself, a domain or network that holds it, or `*`."""
+    for entry in no_proxy.lower().replace(",", " ").split():
+        name = entry.rpartition("://")[2].lstrip("*.")
+        if entry == "*" or any(f".{host}".endswith(f".{name}") for host in (url.host, url.netloc.decode())):
+            return True
+        with suppress(ValueError):
+            if ipaddress.ip_address(url.host) in ipaddress.ip_network(name, strict=False):
+                return True
+    return False
+
+
+def _system_proxies() -> dict[str, str]:
+    """Python defines each of these readers only on its own platform."""
+    read = getattr(urllib.request, "getproxies_registry", None) or getattr(
+        urllib.request, "getproxies_macosx_sysconf", None
+    )
+    return read() if read else urllib.request.getproxies()
+
+
+def _system_bypasses(host: str) -> bool:
+    bypasses = getattr(urllib.request, "proxy_bypass_registry", None) or getattr(
+        urllib.request, "proxy_bypass_macosx_sysconf", urllib.request.proxy_bypass
+    )
+    return bool(bypasses(host))
