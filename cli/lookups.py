@@ -1,36 +1,30 @@
 """The commands that answer 'which rates does my plan use?'."""
 
-import re
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..schemas.errors import UsageError
-from ..schemas.months import describe_months, month_name
-from ..schemas.tables import RATE_TABLES, SEGMENTS
-from . import options
-from .output import emit, labelled, table_lines
+from . import options, plan_options
+from .answers import emit_answer, emit_periods
+from .output import emit, note_lines, table_lines
 
 if TYPE_CHECKING:
-    from ..warehouse import RatesAnswer, Warehouse
-
-_ORDINALS = ("first", "second", "third")
+    from ..warehouse import Warehouse
 
 
 @click.command()
 @click.option("--valuation-date", required=True, metavar="DATE", help="Such as 2026-01-01.")
-@click.option("--lookback", type=int, default=0, metavar="0-4", help="Months before the valuation month. [default: 0]")
+@plan_options.funding_lookback
 @click.option("--plan-year-start", metavar="DATE", help="2025-07-01, or just 07-01. [default: the valuation date]")
-@click.option("--law", metavar="ACT", help="An election: MAP-21 for 2013, BBA for 2020 and 2021.")
-@click.option("--unadjusted", is_flag=True, help="With no corridor: for the deduction limit, or the 2012 election.")
-@click.option("--transitional", is_flag=True, help="The blended rates of plan years 2008 and 2009.")
-@click.option("--full-curve", is_flag=True, help="The whole yield curve of the month before the valuation date.")
+@plan_options.elections
 @options.output_format
 @options.opened_warehouse
 def funding(
     warehouse: "Warehouse",
     valuation_date: str,
+    lookback: int,
     plan_year_start: str | None,
     full_curve: bool,
     form: str,
@@ -43,47 +37,19 @@ def funding(
       irs-rates funding --valuation-date 2026-01-01 --lookback 4
     """
     if not full_curve:
-        _emit_rates(form, warehouse.funding(valuation_date, plan_year_start=plan_year_start, **choices))
-        return
-    if any(choices.values()):
-        raise UsageError("the full curve takes no look-back, law, or unadjusted or transitional rates")
-    answer = warehouse.funding_curve(valuation_date, plan_year_start=plan_year_start)
-    points = [{"maturity": maturity, "rate": rate} for maturity, rate in answer.curve.items()]
-    about = {name: value for name, value in asdict(answer).items() if name != "curve"}
-    heading = labelled(
-        [
-            ("Month used", month_name(answer.month)),
-            ("Corridor", "none"),
-            ("Status", answer.status),
-            ("Notice", answer.notice_id),
-        ]
-    )
-    emit(form, about | {"curve": points}, [about | point for point in points], [*heading, "", *table_lines(points)])
+        emit_answer(form, warehouse.funding(valuation_date, lookback, plan_year_start=plan_year_start, **choices))
+    elif any(choices.values()):
+        raise UsageError("the full curve takes no law, and no unadjusted or transitional rates")
+    else:
+        emit_answer(form, warehouse.funding_curve(valuation_date, lookback, plan_year_start=plan_year_start))
 
 
 @click.command("lump-sum")
-@click.option("--date", "day", required=True, metavar="DATE", help="The annuity starting date.")
-@click.option(
-    "--stability",
-    required=True,
-    metavar="PERIOD",
-    help="calendar-month, plan-quarter, calendar-quarter, plan-year or calendar-year.",
-)
-@click.option(
-    "--lookback",
-    "lookbacks",
-    required=True,
-    multiple=True,
-    metavar="1-5",
-    help="Full months before the period; 2-4 averages those.",
-)
-@click.option(
-    "--plan-year-start", default="01-01", show_default=True, metavar="DATE", help="2025-07-01, or just 07-01."
-)
+@plan_options.stability_periods
 @options.output_format
 @options.opened_warehouse
 def lump_sum(
-    warehouse: "Warehouse", day: str, stability: str, lookbacks: tuple[str, ...], plan_year_start: str, form: str
+    warehouse: "Warehouse", day: str | None, first: str | None, last: str | None, form: str, **timing: Any
 ) -> None:
     """Give the rates that price a lump sum (section 417(e)).
 
@@ -91,49 +57,63 @@ def lump_sum(
     Example:
       irs-rates lump-sum --date 2026-06-15 --stability calendar-year --lookback 5
     """
-    months: list[int] = []
-    for part in ",".join(lookbacks).split(","):
-        if not (match := re.fullmatch(r"(\d)(?:-(\d))?", part.strip())):
-            raise UsageError(f"the look-back is a number from 1 to 5, or a range such as 2-4, not {part!r}")
-        first, last = sorted((int(match[1]), int(match[2] or match[1])))
-        months += range(first, last + 1)
-    _emit_rates(form, warehouse.lump_sum(day, stability, months, plan_year_start=plan_year_start))
+    if day is not None and first is None and last is None:
+        emit_answer(form, warehouse.lump_sum(day, **timing))
+    else:
+        emit_periods(form, warehouse.lump_sum_periods(*_both_ends(day, first, last), **timing))
 
 
-def _emit_rates(form: str, answer: "RatesAnswer") -> None:
-    record = asdict(answer)
-    decimals = 4 if answer.averaged_months else 2
-    period = answer.stability_period
-    pairs: list[tuple[str, object]] = [
-        (f"{name.capitalize()} segment", f"{record[column]:.{decimals}f}%")
-        for name, column in zip(_ORDINALS, SEGMENTS, strict=True)
-    ]
-    pairs += [
-        ("Rates", f"{RATE_TABLES[answer.table].title}, plan year {answer.plan_year}"),
-        (
-            "Month used",
-            f"the average of {describe_months(answer.averaged_months)}"
-            if answer.averaged_months
-            else month_name(answer.month),
-        ),
-        ("Stability period", period and f"{period[0]} to {period[1]}"),
-        ("Law", answer.law and f"{answer.law} ({(answer.applies or '').replace('_', ' ')})"),
-        ("Corridor", _corridor(answer) if answer.law else None if period else "none"),
-        ("Status", f"{answer.status}, {'' if answer.confirmed else 'not '}confirmed by recomputation"),
-        ("Notice", ", ".join(answer.averaged_notices or [answer.notice_id])),
-    ]
-    emit(form, record, [record], labelled(pairs))
+@click.command()
+@plan_options.stability_periods
+@options.output_format
+@options.opened_warehouse
+def treasury(
+    warehouse: "Warehouse", day: str | None, first: str | None, last: str | None, form: str, **timing: Any
+) -> None:
+    """Give the 30-year Treasury rate, for cash balances and old lump sums.
+
+    It credits cash-balance accounts, and priced lump sums before plan year 2008. The timing rules are lump-sum's.
+
+    \b
+    Example:
+      irs-rates treasury --date 2026-06-15 --stability plan-year --lookback 2
+    """
+    if day is not None and first is None and last is None:
+        emit_answer(form, warehouse.treasury(day, **timing))
+    else:
+        emit_periods(form, warehouse.treasury_periods(*_both_ends(day, first, last), **timing))
 
 
-def _corridor(answer: "RatesAnswer") -> str:
-    if not (answer.corridor_limits_met and answer.unadjusted):
-        return "whether it binds is not known: the unadjusted averages are not held"
-    held = [
-        f"{name} segment {'raised' if limit == 'minimum' else 'lowered'} from {average:.2f}"
-        for name, limit, average in zip(_ORDINALS, answer.corridor_limits_met, answer.unadjusted, strict=True)
-        if limit
-    ]
-    return f"binds: {', '.join(held)}" if held else "does not bind"
+def _both_ends(day: str | None, first: str | None, last: str | None) -> tuple[str, str]:
+    if day is not None or first is None or last is None:
+        raise UsageError("give either --date, or both --from and --to")
+    return first, last
+
+
+@click.command()
+@click.option("--plan-year-start", required=True, metavar="DATE", help="The first day of the plan year paid for.")
+@click.option("--small-plan", is_flag=True, help="Value the plan year before, as a small plan normally does.")
+@click.option(
+    "--method",
+    type=click.Choice(["standard", "alternative"], case_sensitive=False),
+    default="standard",
+    help="Spot rates, or funding rates with no corridor. [default: standard]",
+)
+@click.option("--valuation-date", metavar="DATE", help="[default: the first day of the plan year valued]")
+@plan_options.funding_lookback
+@plan_options.elections
+@options.output_format
+@options.opened_warehouse
+def premium(warehouse: "Warehouse", form: str, **choices: Any) -> None:
+    """Give the rates for a PBGC variable-rate premium.
+
+    The options from --valuation-date to --full-curve are the plan's funding choices, for the alternative method.
+
+    \b
+    Example:
+      irs-rates premium --plan-year-start 2026-01-01
+    """
+    emit_answer(form, warehouse.premium(**choices))
 
 
 @click.command()
@@ -152,11 +132,7 @@ def project(warehouse: "Warehouse", months: int, shift: str, form: str) -> None:
     Example:
       irs-rates project --months 6 --shift -25
     """
-    try:
-        shifts = [int(part) for part in shift.split(",")]
-    except ValueError:
-        raise UsageError(f"the shift is in whole basis points, such as 25 or 25,10,-5, not {shift!r}") from None
-    projections = warehouse.project(months, shifts[0] if len(shifts) == 1 else shifts)
+    projections = warehouse.project(months, shift)
 
     def rates(values: tuple[float, ...]) -> str:
         return " ".join(f"{value:.2f}" for value in values)
@@ -177,4 +153,5 @@ def project(warehouse: "Warehouse", months: int, shift: str, form: str) -> None:
         f"PROJECTION, not IRS rates: it assumes spot rates of {rates(projections[0].assumed_spot_rates)} from now on."
     )
     records = [asdict(each) for each in projections]
-    emit(form, records, records, [heading, "", *table_lines(shown)])
+    notes = note_lines(note for each in projections for note in each.notes)
+    emit(form, records, records, [heading, "", *table_lines(shown), *notes])

@@ -1,6 +1,7 @@
 """Results to stdout as a table, JSON or CSV. Text from documents and file names reaches the terminal as plain text."""
 
 import json
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -9,6 +10,8 @@ import click
 
 Record = Mapping[str, Any]
 _SHORT_HASH = 12
+_LABEL_WIDTH = 18
+_NOTE_WIDTH = 82
 
 
 def printable(text: str) -> str:
@@ -45,6 +48,7 @@ def emit_records(form: str, records: Sequence[Record], columns: Sequence[str] | 
 
 
 def _flat(value: Any) -> object:
+    """A list or several lines of text as one cell."""
     if isinstance(value, list | tuple):
         return " ".join("-" if each is None else str(each) for each in value)  # pyright: ignore[reportUnknownVariableType, reportUnknownArgumentType]
     return printable(value.replace("\n", "; ")) if isinstance(value, str) else value
@@ -79,4 +83,13 @@ def _cell(name: str, value: Any, decimals: int) -> str:
 
 
 def labelled(pairs: Iterable[tuple[str, object]]) -> list[str]:
-    return [f"{label:<18}{value}" for label, value in pairs if value is not None]
+    return [f"{label:<{_LABEL_WIDTH}}{value}" for label, value in pairs if value is not None]
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    """Each distinct note once, wrapped beside its label."""
+    return labelled(
+        ("" if number else "Note", line)
+        for note in dict.fromkeys(notes)
+        for number, line in enumerate(textwrap.wrap(note, _NOTE_WIDTH, break_on_hyphens=False))
+    )

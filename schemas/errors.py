@@ -17,6 +17,10 @@ class UsageError(IrsRatesError, ValueError):
     exit_status = 2
 
 
+class CashFlowError(IrsRatesError, ValueError):
+    """A file of payments cannot be read without guessing."""
+
+
 class SourceError(IrsRatesError):
     """The site could not be reached, or refused us."""
 

@@ -12,6 +12,7 @@ MONTH_NAMES = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
+YEARS = range(1900, 3000)  # a typed year outside these is a slip
 
 _NUMBER_BY_NAME = {
     spelling.lower(): number for number, name in enumerate(MONTH_NAMES, 1) for spelling in (name, name[:3])
@@ -37,7 +38,7 @@ def parse_month(typed: str | date) -> date:
     for form in _TYPED_FORMS:
         if match := form.fullmatch(typed.strip().lower()):
             number = int(match["month"]) if match["month"].isdecimal() else month_number(match["month"])
-            if number and number <= 12 and 1900 <= int(match["year"]) <= 2999:
+            if number and number <= 12 and int(match["year"]) in YEARS:
                 return date(int(match["year"]), number, 1)
     raise UsageError(f"{typed!r} is not a month; write it like 2025-09, 9/2025 or 'Sept 2025'")
 
@@ -73,6 +74,7 @@ def gaps_in(months: Iterable[date]) -> list[date]:
 
 
 def runs_of(months: Iterable[date]) -> list[list[date]]:
+    """Groups the months into runs of consecutive ones."""
     runs: list[list[date]] = []
     for month in sorted(set(months)):
         if runs and add_months(runs[-1][-1], 1) == month:
@@ -83,5 +85,5 @@ def runs_of(months: Iterable[date]) -> list[list[date]]:
 
 
 def describe_months(months: Iterable[date]) -> str:
-    """Runs collapsed: '2013-09 to 2013-10, 2014-02'."""
+    """Writes each run of consecutive months as a range: '2013-09 to 2013-10, 2014-02'."""
     return ", ".join(f"{run[0]:%Y-%m}" + (f" to {run[-1]:%Y-%m}" if len(run) > 1 else "") for run in runs_of(months))

@@ -1,25 +1,29 @@
 """The public reading API. Each reading command is one call here."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pyarrow as pa
 
 from ..schemas.arrow import Record
 from ..schemas.changes import changed_rows
 from ..schemas.errors import UsageError
-from ..schemas.months import parse_month
 from ..schemas.readings import Key
 from ..schemas.tables import find_table
-from .lookups.answers import CurveAnswer, Projection, RatesAnswer
-from .lookups.funding import funding_curve, funding_rates
-from .lookups.lump_sum import lump_sum_rates
-from .lookups.plan_dates import parse_date, plan_year_of_valuation
+from .lookups.answers import CurveAnswer, Projection, RatesAnswer, TreasuryAnswer
+from .lookups.arguments import Number, lookback_months, one_or_several, optional, optional_text, whole_number, yes_or_no
+from .lookups.funding import funding_choices, funding_curve, funding_rates
+from .lookups.held_rows import HeldRows
+from .lookups.lump_sum import each_period, lump_sum_rates, treasury_rate
+from .lookups.plan_dates import plan_calendar, valuation_on
+from .lookups.premium import premium_rates
 from .lookups.projection import project
 from .lookups.selection import select_held
+from .lookups.typed_dates import Day, parse_date, parse_optional_date, parse_optional_month
 from .presentation.explain import Explanation, explain
 from .presentation.exports import export, write_file
 from .presentation.status import Status, status_of
@@ -32,25 +36,33 @@ from .storage.verify import Verification, verify
 if TYPE_CHECKING:
     import pandas as pd
 
-Day = date | str
-Month = date | str | None
+Month: TypeAlias = "Day | None"
+Lookback = Number | Iterable[Number]
 
 
 class Warehouse:
     """A warehouse at one version: the one given, or the newest when it is first read. It never writes to it.
 
     `location` is a folder or s3://bucket/prefix; by default $IRS_RATES_WAREHOUSE, else ./irs-rates-data.
+    Dates, numbers and flags may be given as a DataFrame's cells hold them; an empty cell is an option left out.
     """
 
     def __init__(self, location: Location = None, version: int | None = None) -> None:
         self._store = open_store(location)
-        self._wanted = version
-        self._opened: Snapshot | None = None
+        self._wanted = None if version is None else whole_number(version, "the version")
+
+    def __repr__(self) -> str:
+        """Names the version once it is known. It reads nothing, so that printing a warehouse cannot fail or pin it."""
+        version = self.version if "_held" in vars(self) else self._wanted
+        return f"Warehouse({self._store.location!r}, version={version})"
+
+    @cached_property
+    def _held(self) -> HeldRows:
+        return HeldRows(open_snapshot(self._store, self._wanted))
 
     @property
     def _snapshot(self) -> Snapshot:
-        self._opened = self._opened or open_snapshot(self._store, self._wanted)
-        return self._opened
+        return self._held.snapshot
 
     @property
     def version(self) -> int:
@@ -78,38 +90,84 @@ class Warehouse:
     def funding(
         self,
         valuation_date: Day,
-        lookback: int = 0,
+        lookback: Number = 0,
         *,
-        plan_year_start: Day | None = None,
+        plan_year_start: "Day | None" = None,
         law: str | None = None,
         unadjusted: bool = False,
         transitional: bool = False,
     ) -> RatesAnswer:
         """The funding segment rates. The plan year starts on the valuation date unless `plan_year_start` is given."""
-        day = parse_date(valuation_date)
-        plan_year = plan_year_of_valuation(day, plan_year_start).year
-        return funding_rates(self._snapshot, day, plan_year, lookback, law, unadjusted, transitional)
+        valuation = valuation_on(parse_date(valuation_date), plan_year_start)
+        return funding_rates(self._held, valuation, funding_choices(lookback, law, unadjusted, transitional))
 
-    def funding_curve(self, valuation_date: Day, *, plan_year_start: Day | None = None) -> CurveAnswer:
-        """The full yield curve, for a plan that elects it."""
-        day = parse_date(valuation_date)
-        return funding_curve(self._snapshot, day, plan_year_of_valuation(day, plan_year_start).year)
+    def funding_curve(
+        self, valuation_date: Day, lookback: Number = 0, *, plan_year_start: "Day | None" = None
+    ) -> CurveAnswer:
+        """The full yield curve, for a plan that elects it. Only plan years before 2010 may take a look-back."""
+        valuation = valuation_on(parse_date(valuation_date), plan_year_start)
+        return funding_curve(self._held, valuation, whole_number(lookback, "the look-back"))
 
     def lump_sum(
-        self,
-        annuity_starting_date: Day,
-        stability: str,
-        lookback: int | Sequence[int],
-        *,
-        plan_year_start: Day = "01-01",
+        self, annuity_starting_date: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
     ) -> RatesAnswer:
         """The section 417(e) rates. Several consecutive look-backs are averaged."""
-        lookbacks = [lookback] if isinstance(lookback, int) else lookback
-        return lump_sum_rates(self._snapshot, parse_date(annuity_starting_date), stability, lookbacks, plan_year_start)
+        calendar = plan_calendar(stability, plan_year_start)
+        return lump_sum_rates(self._held, parse_date(annuity_starting_date), calendar, lookback_months(lookback))
 
-    def project(self, months: int = 12, shift: int | Sequence[int] = 0) -> list[Projection]:
+    def lump_sum_periods(
+        self, first: Day, last: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
+    ) -> list[RatesAnswer]:
+        """As `lump_sum`, for each stability period from the date `first` to the date `last`."""
+        calendar, lookbacks = plan_calendar(stability, plan_year_start), lookback_months(lookback)
+        return each_period(
+            parse_date(first), parse_date(last), lambda day: lump_sum_rates(self._held, day, calendar, lookbacks)
+        )
+
+    def treasury(
+        self, date: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
+    ) -> TreasuryAnswer:
+        """The 30-year Treasury rate, by the timing rules of `lump_sum`."""
+        calendar = plan_calendar(stability, plan_year_start)
+        return treasury_rate(self._held, parse_date(date), calendar, lookback_months(lookback))
+
+    def treasury_periods(
+        self, first: Day, last: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
+    ) -> list[TreasuryAnswer]:
+        """As `treasury`, for each stability period from the date `first` to the date `last`."""
+        calendar, lookbacks = plan_calendar(stability, plan_year_start), lookback_months(lookback)
+        return each_period(
+            parse_date(first), parse_date(last), lambda day: treasury_rate(self._held, day, calendar, lookbacks)
+        )
+
+    def premium(
+        self,
+        plan_year_start: Day,
+        *,
+        small_plan: bool = False,
+        method: str = "standard",
+        valuation_date: "Day | None" = None,
+        lookback: Number = 0,
+        law: str | None = None,
+        unadjusted: bool = False,
+        transitional: bool = False,
+        full_curve: bool = False,
+    ) -> RatesAnswer | CurveAnswer:
+        """The rates for a PBGC premium. Only `method="alternative"` takes the options from `valuation_date` on."""
+        return premium_rates(
+            self._held,
+            parse_date(plan_year_start),
+            yes_or_no(small_plan, "small_plan"),
+            (optional_text(method) or "standard").lower(),
+            parse_optional_date(valuation_date),
+            funding_choices(optional(lookback) or 0, law, unadjusted, transitional, full_curve),
+        )
+
+    def project(self, months: Number = 12, shift: Number | Iterable[Number] = 0) -> list[Projection]:
         """Coming months' rates if spot rates stay at the latest plus `shift` basis points (one, or one a segment)."""
-        return project(self._snapshot, months, shift)
+        shifts = [whole_number(each, "a shift in basis points") for each in one_or_several(shift)]
+        count = whole_number(months, "the number of months")
+        return project(self._snapshot, count, shifts[0] if len(shifts) == 1 else shifts)
 
     def explain(
         self,
@@ -120,10 +178,12 @@ class Warehouse:
         law: str | None = None,
         basis: str | None = None,
         maturity: float | None = None,
+        high_percent: int | None = None,
     ) -> list[Explanation]:
         """Where each matching row came from, and the arithmetic that proves it."""
-        key = Key(find_table(table).name, parse_month(month) if month else None, plan_year, law and law.upper(), basis)
-        return explain(self._snapshot, key, maturity)
+        parts = optional(plan_year), (optional_text(law) or "").upper() or None, optional(basis), optional(high_percent)
+        key = Key(find_table(table).name, parse_optional_month(month), *parts)
+        return explain(self._snapshot, key, optional(maturity))
 
     def export(
         self,
@@ -144,10 +204,10 @@ class Warehouse:
         """Write the self-contained HTML report, for an applicable month or the newest."""
         from .presentation.report import render_report
 
-        return write_file(Path(path), render_report(self._snapshot, parse_month(month) if month else None).encode())
+        return write_file(Path(path), render_report(self._snapshot, parse_optional_month(month)).encode())
 
-    def status(self, today: Day | None = None) -> Status:
-        return status_of(self._snapshot, parse_date(today or date.today()))
+    def status(self, today: "Day | None" = None) -> Status:
+        return status_of(self._snapshot, parse_optional_date(today) or date.today())
 
     def versions(self) -> list[Manifest]:
         return [read_manifest(self._store, number) for number in version_numbers(self._store) if number <= self.version]
@@ -155,7 +215,7 @@ class Warehouse:
     def diff(self, before: int, after: int) -> list[Record]:
         """Each figure that was added, removed or changed, and each change of status."""
         return [
-            dict.fromkeys(("table", "month", "maturity", "plan_year", "law", "basis"))
+            dict.fromkeys(("table", "month", "maturity", "plan_year", "law", "basis", "high_percent"))
             | {name: change.row[name] for name in change.table.key_names}
             | {
                 "table": change.table.name,
@@ -165,7 +225,7 @@ class Warehouse:
                 "after": change.after and change.after[column],
                 "notice_id": change.row["notice_id"],
             }
-            for change in changed_rows(open_snapshot(self._store, before), open_snapshot(self._store, after))
+            for change in changed_rows(self.at(before)._snapshot, self.at(after)._snapshot)
             for column in change.columns or ["status"]
         ]
 
@@ -175,7 +235,7 @@ class Warehouse:
 
 
 def _span(month: Month, first: Month, last: Month) -> tuple[date | None, date | None]:
-    if month and (first or last):
+    only, start, end = map(parse_optional_month, (month, first, last))
+    if only and (start or end):
         raise UsageError("give one month, or a first and a last, but not both")
-    start, end = month or first, month or last
-    return parse_month(start) if start else None, parse_month(end) if end else None
+    return only or start, only or end

@@ -1,6 +1,9 @@
-"""What the look-ups return. Rates are in percent."""
+"""What the look-ups return. Rates are in percent.
 
-from dataclasses import dataclass
+`notes` are sentences that say what an answer assumed. They take no part in comparing two answers.
+"""
+
+from dataclasses import dataclass, field
 from datetime import date
 
 
@@ -25,6 +28,29 @@ class RatesAnswer:
     stability_period: tuple[date, date] | None = None
     averaged_months: tuple[date, ...] | None = None
     averaged_notices: tuple[str, ...] | None = None
+    # For a lump sum, the first and last annuity starting date that these rates price. They span the stability period,
+    # unless a plan year with another blend (2008 to 2011) begins within it.
+    first_day: date | None = None
+    last_day: date | None = None
+    mortality_table_year: int | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True)
+class TreasuryAnswer:
+    month: date  # of several averaged, the latest
+    rate: float
+    notice_id: str
+    status: str
+    confirmed: bool
+    table: str
+    version: int
+    stability_period: tuple[date, date]
+    first_day: date  # the period's ends again, as columns to join on
+    last_day: date
+    averaged_months: tuple[date, ...] | None = None
+    averaged_notices: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -35,6 +61,7 @@ class CurveAnswer:
     plan_year: int
     version: int
     curve: dict[float, float]  # maturity in years to rate
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -52,3 +79,4 @@ class Projection:
     twenty_five_year_average_projected: bool
     assumed_spot_rates: tuple[float, ...]
     status: str = "projection"
+    notes: tuple[str, ...] = field(default=(), compare=False)

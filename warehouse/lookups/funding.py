@@ -2,78 +2,137 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from ...schemas import law
 from ...schemas.arrow import Record
 from ...schemas.errors import NotHeldError, UsageError
-from ...schemas.months import add_months
-from ...schemas.readings import Key
-from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, TRANSITIONAL
-from ..storage.snapshot import Snapshot
+from ...schemas.months import add_months, month_name
+from ...schemas.tables import ADJUSTED, AVERAGE, SEGMENTS, TRANSITIONAL
 from .answers import CurveAnswer, RatesAnswer
-from .held_rows import held_row, not_held
+from .arguments import Number, optional_text, whole_number, yes_or_no
+from .held_rows import HeldRows, remembered
+from .plan_dates import Valuation
 
 LONGEST_LOOKBACK = 4
+LAST_PLAN_YEAR_WITH_A_CURVE_LOOKBACK = 2009
 
 
-def funding_rates(
-    snapshot: Snapshot,
-    valuation_date: date,
-    plan_year: int,
-    lookback: int,
-    elected_law: str | None,
-    unadjusted: bool,
-    transitional: bool,
-) -> RatesAnswer:
-    if not 0 <= lookback <= LONGEST_LOOKBACK:
-        raise UsageError(f"the look-back for funding is 0 to {LONGEST_LOOKBACK} months, not {lookback}")
-    if bool(elected_law) + unadjusted + transitional > 1:
-        raise UsageError("a law, the unadjusted rates and the transitional rates exclude one another")
-    _require_section_430(plan_year)
-    month = add_months(valuation_date, -lookback)
-    if transitional:
-        if plan_year not in law.TRANSITIONAL_SHARE:
-            raise UsageError(f"transitional rates exist for plan years 2008 and 2009, not {plan_year}")
-        return answer_from(snapshot, Key(TRANSITIONAL.name, month, plan_year), plan_year)
-    corridor = None if unadjusted else _corridor(plan_year, elected_law)
-    if corridor is None:
-        return answer_from(snapshot, Key(AVERAGE.name, month), plan_year)
-    key = Key(ADJUSTED.name, month, plan_year, corridor.law)
-    try:
-        answer = answer_from(snapshot, key, plan_year)
-    except NotHeldError:
-        same_law = [row["month"] for row in snapshot.records(ADJUSTED, plan_year=plan_year, law=corridor.law)]
-        raise not_held(snapshot, key, same_law or [row["month"] for row in snapshot.records(ADJUSTED)]) from None
-    return _with_corridor(
-        replace(answer, law=corridor.law, applies=corridor.applies), snapshot.records(AVERAGE, month=month)
+class FundingChoices(NamedTuple):
+    """What a plan has elected for minimum funding."""
+
+    lookback: int
+    law: str | None
+    unadjusted: bool
+    transitional: bool
+    full_curve: bool
+
+
+def funding_choices(
+    lookback: Number, elected_law: object, unadjusted: object, transitional: object, full_curve: object = False
+) -> FundingChoices:
+    return FundingChoices(
+        whole_number(lookback, "the look-back"),
+        optional_text(elected_law),
+        yes_or_no(unadjusted, "unadjusted"),
+        yes_or_no(transitional, "transitional"),
+        yes_or_no(full_curve, "full_curve"),
     )
 
 
-def funding_curve(snapshot: Snapshot, valuation_date: date, plan_year: int) -> CurveAnswer:
+def rates_or_curve(held: HeldRows, valuation: Valuation, choices: FundingChoices) -> RatesAnswer | CurveAnswer:
+    if not choices.full_curve:
+        return funding_rates(held, valuation, choices)
+    if choices.law or choices.unadjusted or choices.transitional:
+        raise UsageError("the full curve takes no law, and no unadjusted or transitional rates")
+    return funding_curve(held, valuation, choices.lookback)
+
+
+@remembered
+def funding_rates(held: HeldRows, valuation: Valuation, choices: FundingChoices) -> RatesAnswer:
+    lookback, elected_law, unadjusted, transitional, _ = choices
+    plan_year = valuation.plan_year
+    month = _applicable_month(valuation, lookback)
+    if bool(elected_law) + unadjusted + transitional > 1:
+        raise UsageError("a law, the unadjusted rates and the transitional rates exclude one another")
+    require_segment_rates(plan_year)
+    notes = (*_plan_year_notes(valuation), *_blend_notes(plan_year, transitional))
+    if transitional:
+        if plan_year not in law.TRANSITIONAL_SHARE:
+            raise UsageError(f"transitional rates exist for plan years 2008 and 2009, not {plan_year}")
+        row = held.row(TRANSITIONAL.name, month, plan_year=plan_year)
+        return answer_from(held, TRANSITIONAL.name, row, plan_year, notes)
+    corridor = None if unadjusted else _corridor(plan_year, elected_law)
+    if corridor is None:
+        return answer_from(held, AVERAGE.name, held.row(AVERAGE.name, month), plan_year, notes)
+    row = held.row(ADJUSTED.name, month, plan_year=plan_year, law=corridor.law)
+    answer = replace(
+        answer_from(held, ADJUSTED.name, row, plan_year, notes), law=corridor.law, applies=corridor.applies
+    )
+    return _with_limits_met(answer, held.find(AVERAGE.name, month))
+
+
+def funding_curve(held: HeldRows, valuation: Valuation, lookback: int) -> CurveAnswer:
     """Section 430(h)(2)(D)(ii): the curve of the month before the valuation date, with no corridor."""
-    _require_section_430(plan_year)
-    month = add_months(valuation_date, -1)
-    points = snapshot.records(CURVE, month=month)
-    if not points:
-        raise not_held(
-            snapshot, Key(CURVE.name, month), [row["month"] for row in snapshot.records(CURVE, maturity=0.5)]
+    month = add_months(_applicable_month(valuation, lookback), -1)
+    require_segment_rates(valuation.plan_year)
+    notes = _plan_year_notes(valuation)
+    if lookback:
+        if valuation.plan_year > LAST_PLAN_YEAR_WITH_A_CURVE_LOOKBACK:
+            raise UsageError(
+                f"the full curve takes no look-back after plan year {LAST_PLAN_YEAR_WITH_A_CURVE_LOOKBACK}, "
+                f"and this is {valuation.plan_year}"
+            )
+        notes += (
+            "The look-back, which the full curve could take before plan year 2010, was counted from the month "
+            f"before the valuation date, so this is the curve of {month_name(month)}.",
         )
-    status = next((point["status"] for point in points if point["status"] != "printed"), "printed")
-    curve = {point["maturity"]: point["rate"] for point in points}
-    return CurveAnswer(month, points[0]["notice_id"], status, plan_year, snapshot.manifest.number, curve)
+    notice_id, status, curve = _curve_of(held, month)
+    return CurveAnswer(month, notice_id, status, valuation.plan_year, held.version, dict(curve), notes)
 
 
-def answer_from(snapshot: Snapshot, key: Key, plan_year: int) -> RatesAnswer:
-    row = held_row(snapshot, key)
+def answer_from(held: HeldRows, table: str, row: Record, plan_year: int, notes: tuple[str, ...]) -> RatesAnswer:
     shown = {name: row[name] for name in ("month", *SEGMENTS, "notice_id", "status", "confirmed")}
-    return RatesAnswer(**shown, table=key.table, plan_year=plan_year, version=snapshot.manifest.number)
+    return RatesAnswer(**shown, table=table, plan_year=plan_year, version=held.version, notes=notes)
 
 
-def _require_section_430(plan_year: int) -> None:
+def require_segment_rates(plan_year: int) -> None:
     if plan_year < law.FIRST_PLAN_YEAR:
         raise NotHeldError(
             f"not held: segment rates begin with plan year 2008 (month 2007-09), and this is {plan_year}"
         )
+
+
+def _applicable_month(valuation: Valuation, lookback: int) -> date:
+    if not 0 <= lookback <= LONGEST_LOOKBACK:
+        raise UsageError(f"the look-back for funding is 0 to {LONGEST_LOOKBACK} months, not {lookback}")
+    return add_months(valuation.month, -lookback)
+
+
+@remembered
+def _curve_of(held: HeldRows, month: date) -> tuple[str, str, dict[float, float]]:
+    """The notice, the status and the points. One corrected point makes the whole curve's status 'corrected'."""
+    points = held.curve(month).select(["notice_id", "status", "maturity", "rate"]).to_pydict()
+    status = next((each for each in points["status"] if each != "printed"), "printed")
+    return points["notice_id"][0], status, dict(zip(points["maturity"], points["rate"], strict=True))
+
+
+def _plan_year_notes(valuation: Valuation) -> tuple[str, ...]:
+    if not valuation.is_plan_year_in_doubt:
+        return ()
+    return (
+        f"The plan year was taken to start on the valuation date, which makes it plan year {valuation.plan_year}. "
+        f"If it started in {valuation.plan_year - 1}, other rates may apply: give --plan-year-start.",
+    )
+
+
+def _blend_notes(plan_year: int, transitional: bool) -> tuple[str, ...]:
+    if plan_year not in law.TRANSITIONAL_SHARE:
+        return ()
+    rule = f"For plan year {plan_year} an existing plan used the transitional blend unless it elected out"
+    if transitional:
+        return (f"{rule}; a new plan never used it.",)
+    return (f"{rule}. These rates are not blended; --transitional gives the blend.",)
 
 
 def _corridor(plan_year: int, elected: str | None) -> law.Corridor | None:
@@ -88,10 +147,11 @@ def _corridor(plan_year: int, elected: str | None) -> law.Corridor | None:
     raise UsageError(f"{elected} sets no corridor for plan year {plan_year}; its law is {choices}")
 
 
-def _with_corridor(answer: RatesAnswer, averages: list[Record]) -> RatesAnswer:
-    if not averages:
+def _with_limits_met(answer: RatesAnswer, averages: Record | None) -> RatesAnswer:
+    """Compares the adjusted rates with the 24-month averages, to say which of them the corridor moved."""
+    if averages is None:
         return answer
-    unadjusted = tuple(averages[0][name] for name in SEGMENTS)
+    unadjusted = tuple(averages[name] for name in SEGMENTS)
     adjusted = (answer.first_segment, answer.second_segment, answer.third_segment)
     limits = tuple(
         None if rate == average else "minimum" if rate > average else "maximum"

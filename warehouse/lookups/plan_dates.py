@@ -1,79 +1,101 @@
 """Plan years and stability periods: 26 CFR 1.417(e)-1(d)(4) and section 430(h)(2)(E)."""
 
-import re
 from calendar import monthrange
 from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
 
 from ...schemas.errors import UsageError
-from ...schemas.months import add_months, month_number, months_between
+from ...schemas.months import add_months, months_between
+from .arguments import optional
+from .typed_dates import Day, parse_day_of_year
 
-# (length in months, whether it runs from the plan year's start and not the calendar's)
+Period = tuple[date, date]  # the first day and the last
+ONE_DAY = timedelta(days=1)
+_MONTHS_IN_A_YEAR = 12
+_A_FIRST_OF_JANUARY = date(2000, 1, 1)
+
+
+class Stability(NamedTuple):
+    """A kind of stability period: the stretch of time for which a plan holds its lump-sum rates fixed."""
+
+    months: int
+    follows_plan_year: bool
+
+
 STABILITY_PERIODS = {
-    "calendar-month": (1, False),
-    "plan-quarter": (3, True),
-    "calendar-quarter": (3, False),
-    "plan-year": (12, True),
-    "calendar-year": (12, False),
+    "calendar-month": Stability(1, follows_plan_year=False),
+    "plan-quarter": Stability(3, follows_plan_year=True),
+    "calendar-quarter": Stability(3, follows_plan_year=False),
+    "plan-year": Stability(12, follows_plan_year=True),
+    "calendar-year": Stability(12, follows_plan_year=False),
 }
-_DATE_FORMS = (
-    re.compile(r"(?:(?P<year>\d{4})[-/])?(?P<month>\d{1,2})[-/](?P<day>\d{1,2})"),
-    re.compile(r"(?P<month>\d{1,2})/(?P<day>\d{1,2})/(?P<year>\d{4})"),
-    re.compile(r"(?P<month>[A-Za-z]+)\.? (?P<day>\d{1,2})(?:,? (?P<year>\d{4}))?"),
-    re.compile(r"(?P<day>\d{1,2}) (?P<month>[A-Za-z]+)\.?(?:,? (?P<year>\d{4}))?"),
-)
-_ANY_LEAP_YEAR = 2000
 
 
-def _parse(typed: str | date) -> tuple[date, bool]:
-    """The date, and whether its year was given."""
-    if isinstance(typed, date):
-        return date(typed.year, typed.month, typed.day), True
-    for match in filter(None, (form.fullmatch(typed.strip()) for form in _DATE_FORMS)):
-        month = int(match["month"]) if match["month"].isdecimal() else month_number(match["month"]) or 0
-        year = int(match["year"] or _ANY_LEAP_YEAR)
-        if 1 <= month <= 12 and 1900 <= year <= 2999 and 1 <= int(match["day"]) <= monthrange(year, month)[1]:
-            return date(year, month, int(match["day"])), bool(match["year"])
-    raise UsageError(f"{typed!r} is not a date; write it like 2026-01-15, 1/15/2026 (month first) or 'Jan 15, 2026'")
+class PlanCalendar(NamedTuple):
+    """How a plan divides time into plan years and stability periods."""
+
+    stability: Stability
+    year_start: date  # the first day of any one of its plan years
+
+    def stability_period(self, day: date) -> Period:
+        anchor = self.year_start if self.stability.follows_plan_year else _A_FIRST_OF_JANUARY
+        return _period_holding(day, anchor, self.stability.months)
+
+    def plan_year(self, day: date) -> Period:
+        return plan_year_holding(day, self.year_start)
 
 
-def parse_date(typed: str | date) -> date:
-    day, has_year = _parse(typed)
-    if not has_year:
-        raise UsageError(f"{typed!r} needs a year; write it like 2026-01-15")
-    return day
+def plan_calendar(stability: str, plan_year_start: "Day | None") -> PlanCalendar:
+    return _plan_calendar(str(stability), str(plan_year_start))  # as text, any cell can be a key of the cache
 
 
-def _months_after(start: date, count: int) -> date:
+@lru_cache(maxsize=1024)
+def _plan_calendar(stability: str, plan_year_start: str) -> PlanCalendar:
+    name = stability.strip().lower().replace(" ", "-").replace("_", "-")
+    if name not in STABILITY_PERIODS:
+        raise UsageError(f"the stability period must be one of {', '.join(STABILITY_PERIODS)}, not {stability!r}")
+    year_start = parse_day_of_year(plan_year_start)[0] if optional(plan_year_start) else _A_FIRST_OF_JANUARY
+    return PlanCalendar(STABILITY_PERIODS[name], year_start)
+
+
+class Valuation(NamedTuple):
+    """All that a funding look-up needs to know of a valuation's dates."""
+
+    month: date
+    plan_year: int
+    is_plan_year_in_doubt: bool  # no start was given, and the valuation date is not 1 January
+
+
+def valuation_on(day: date, plan_year_start: "Day | None") -> Valuation:
+    """A start given with its year must be this plan year's: moving it silently would change the corridor."""
+    month = date(day.year, day.month, 1)
+    if (typed := optional(plan_year_start)) is None:
+        return Valuation(month, day.year, (day.month, day.day) != (1, 1))
+    given, has_year = parse_day_of_year(typed)
+    start = plan_year_holding(day, given)[0]
+    if has_year and start != given:
+        raise UsageError(f"the valuation date {day} is not in the plan year that starts on {given}")
+    return Valuation(month, start.year, False)
+
+
+def plan_year_holding(day: date, any_start: date) -> Period:
+    return _period_holding(day, any_start, _MONTHS_IN_A_YEAR)
+
+
+def months_after(start: date, count: int) -> date:
     """The same day `count` months on, or that month's last day if it is shorter."""
     month = add_months(start, count)
     return month.replace(day=min(start.day, monthrange(month.year, month.month)[1]))
 
 
-def _period_holding(day: date, anchor: date, length: int) -> tuple[date, date]:
-    steps = months_between(anchor, day) // length
-    steps -= _months_after(anchor, steps * length) > day
-    return _months_after(anchor, steps * length), _months_after(anchor, (steps + 1) * length) - timedelta(days=1)
+def _period_holding(day: date, anchor: date, length: int) -> Period:
+    """Periods of `length` months run back to back from `anchor`, in both directions."""
+    number = months_between(anchor, day) // length
+    period = _numbered_period(anchor, length, number)
+    return period if period[0] <= day else _numbered_period(anchor, length, number - 1)
 
 
-def plan_year_holding(day: date, plan_year_start: str | date) -> date:
-    """The first day of the plan year that holds `day`. The start is a month and day, or any plan year's first day."""
-    return _period_holding(day, _parse(plan_year_start)[0], 12)[0]
-
-
-def plan_year_of_valuation(valuation_date: date, plan_year_start: str | date | None) -> date:
-    """A start given with its year must be this plan year's: moving it silently would change the corridor."""
-    if plan_year_start is None:
-        return valuation_date
-    given, has_year = _parse(plan_year_start)
-    start = plan_year_holding(valuation_date, given)
-    if has_year and start != given:
-        raise UsageError(f"the valuation date {valuation_date} is not in the plan year that starts on {given}")
-    return start
-
-
-def stability_period(day: date, stability: str, plan_year_start: str | date) -> tuple[date, date]:
-    name = re.sub(r"[ _]", "-", stability.lower())
-    if name not in STABILITY_PERIODS:
-        raise UsageError(f"the stability period must be one of {', '.join(STABILITY_PERIODS)}, not {stability!r}")
-    length, follows_plan = STABILITY_PERIODS[name]
-    return _period_holding(day, _parse(plan_year_start)[0] if follows_plan else date(day.year, 1, 1), length)
+@lru_cache(maxsize=4096)
+def _numbered_period(anchor: date, length: int, number: int) -> Period:
+    return months_after(anchor, number * length), months_after(anchor, (number + 1) * length) - ONE_DAY
