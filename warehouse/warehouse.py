@@ -14,7 +14,7 @@ from ..schemas.changes import changed_rows
 from ..schemas.errors import UsageError
 from ..schemas.readings import Key
 from ..schemas.tables import find_table
-from .lookups.answers import CurveAnswer, Projection, RatesAnswer, TreasuryAnswer
+from .lookups.answers import CurveAnswer, Projection, RatesAnswer, TreasuryAnswer, with_its_assumptions
 from .lookups.arguments import Number, lookback_months, one_or_several, optional, optional_text, whole_number, yes_or_no
 from .lookups.funding import funding_choices, funding_curve, funding_rates
 from .lookups.held_rows import HeldRows
@@ -44,7 +44,7 @@ class Warehouse:
     """A warehouse at one version: the one given, or the newest when it is first read. It never writes to it.
 
     `location` is a folder or s3://bucket/prefix; by default $IRS_RATES_WAREHOUSE, else ./irs-rates-data.
-    Dates, numbers and flags may be given as a DataFrame's cells hold them; an empty cell is an option left out.
+    Dates, numbers and flags may be given as a DataFrame's cells hold them.
     """
 
     def __init__(self, location: Location = None, version: int | None = None) -> None:
@@ -160,14 +160,15 @@ class Warehouse:
             yes_or_no(small_plan, "small_plan"),
             (optional_text(method) or "standard").lower(),
             parse_optional_date(valuation_date),
-            funding_choices(optional(lookback) or 0, law, unadjusted, transitional, full_curve),
+            funding_choices(lookback, law, unadjusted, transitional, full_curve),
         )
 
     def project(self, months: Number = 12, shift: Number | Iterable[Number] = 0) -> list[Projection]:
         """Coming months' rates if spot rates stay at the latest plus `shift` basis points (one, or one a segment)."""
         shifts = [whole_number(each, "a shift in basis points") for each in one_or_several(shift)]
         count = whole_number(months, "the number of months")
-        return project(self._snapshot, count, shifts[0] if len(shifts) == 1 else shifts)
+        projections = project(self._snapshot, count, shifts[0] if len(shifts) == 1 else shifts)
+        return [with_its_assumptions(each) for each in projections]
 
     def explain(
         self,

@@ -3,7 +3,7 @@
 `notes` are sentences that say what an answer assumed. They take no part in comparing two answers.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 
@@ -80,3 +80,11 @@ class Projection:
     assumed_spot_rates: tuple[float, ...]
     status: str = "projection"
     notes: tuple[str, ...] = field(default=(), compare=False)
+
+
+def with_its_assumptions(projection: Projection) -> Projection:
+    spot_rates = ", ".join(f"{rate:.2f}" for rate in projection.assumed_spot_rates)
+    notes = [f"These are not IRS rates: they assume spot rates of {spot_rates} from now on, and no change in the law."]
+    if projection.twenty_five_year_average_projected:
+        notes.append(f"The 25-year averages for plan year {projection.plan_year} are projected too.")
+    return replace(projection, notes=(*notes, *projection.notes))

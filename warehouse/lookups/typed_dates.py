@@ -17,6 +17,7 @@ Day: TypeAlias = "date | str | int | np.datetime64"
 
 TIME_OF_DAY = r"[T ]\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?$"
 _TIME_OF_DAY = re.compile(TIME_OF_DAY)
+_ISO_DATE = re.compile(r"((?:19|2\d)\d\d-\d\d-\d\d)(?:[T ]00:00:00(?:\.0+)?)?")
 _FORMS = tuple(
     re.compile(form, re.ASCII)
     for form in (
@@ -71,7 +72,14 @@ def parse_day_of_year(typed: Day) -> tuple[date, bool]:
     """The date, and whether its year was given: a plan year's start needs none."""
     if isinstance(typed, date) and typed.year in YEARS:  # pandas' NaT is a date too, but its year is NaN
         return date(typed.year, typed.month, typed.day), True
-    return _parse_text(str(typed))
+    text = str(typed)
+    # The usual form takes a short cut, for a census has thousands of distinct dates.
+    if iso := _ISO_DATE.fullmatch(text):
+        try:
+            return date.fromisoformat(iso[1]), True
+        except ValueError:
+            pass
+    return _parse_text(text)
 
 
 def parse_optional_date(typed: "Day | None") -> date | None:
