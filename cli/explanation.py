@@ -54,7 +54,7 @@ def _published(found: Explanation) -> str:
 def _printing_lines(printing: Printing) -> Iterator[str]:
     yield f"Printed in Notice {printing.notice_id}"
     yield f"  URL       {printing.url}"
-    if printing.bulletin_url:
+    if printing.bulletin_url not in (None, printing.url):
         yield f"  Bulletin  {printing.bulletin_url}"
     yield f"  Document  {printing.file_name} ({_ORIGINS[printing.origin]})"
     yield f"  SHA-256   {printing.sha256}"

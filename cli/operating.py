@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..schemas.months import describe_months, month_name
+from ..schemas.readings import Key
 from . import options
 from .output import emit, emit_records, labelled, say, table_lines, warn
 
@@ -27,6 +28,7 @@ _DIFF_COLUMNS = (
     "before",
     "after",
     "notice_id",
+    "high_percent",  # last, so that the columns that the first release wrote keep their places
 )
 
 
@@ -83,7 +85,12 @@ def _status_lines(found: "Status") -> list[str]:
         trouble.append("... and more: `irs-rates show findings --severity error`.")
     if found.overdue_warning:
         trouble.append(f"Warning: {found.overdue_warning} Run `irs-rates update`.")
-    return [*lines, "", *table_lines(coverage), *[""] * bool(trouble), *trouble]
+    never_printed = [
+        f"The IRS printed no {Key(each.table, basis=each.basis)} for {describe_months(each.months_never_printed)}."
+        for each in found.coverage
+        if each.months_never_printed
+    ]
+    return [*lines, "", *table_lines(coverage), *never_printed, *[""] * bool(trouble), *trouble]
 
 
 @click.command()

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.argument("table")
 @options.months
 @click.option("--plan-year", type=int, metavar="YEAR", help="Only this plan year's rows.")
-@click.option("--notice", metavar="NUMBER", help="Only this notice's rows, such as 2026-31.")
+@click.option("--notice", metavar="NUMBER", help="Only this notice's rows, such as 2026-31 or 96-2.")
 @click.option("--severity", type=click.Choice(["error", "warning", "not_run", "info"]), help="Only such findings.")
 @options.fractions
 @options.output_format
@@ -55,6 +55,7 @@ def show(
 @click.option("--plan-year", type=int, metavar="YEAR")
 @click.option("--law", metavar="ACT")
 @click.option("--basis", type=click.Choice(["treasury_30_year", "corporate"]))
+@click.option("--high-percent", type=int, metavar="PERCENT", help="One permissible range, by its high end: 110.")
 @click.option("--maturity", type=float, metavar="YEARS", help="One point of the yield curve.")
 @options.output_format
 @options.opened_warehouse

@@ -10,6 +10,8 @@ from .errors import UsageError
 IRS_SITE = "https://www.irs.gov"
 # A two-digit year from this one up is of the 1900s.
 _FIRST_SHORT_YEAR = 50
+# Every Bulletin has a PDF. We know of a web page only from this one on.
+_FIRST_BULLETIN_ON_THE_WEB = (2004, 1)
 
 
 def _full_year(year: int | str) -> int:
@@ -49,6 +51,12 @@ def notice_pdf_path(notice: str) -> str:
 def bulletin_html_path(bulletin: str) -> str:
     year, serial = year_and_serial(bulletin)
     return f"/irb/{year}-{serial:02}_IRB"
+
+
+def bulletin_address(bulletin: str) -> str:
+    """Where a person can read the Bulletin: its web page if it has one, or else its PDF."""
+    has_page = year_and_serial(bulletin) >= _FIRST_BULLETIN_ON_THE_WEB
+    return IRS_SITE + (bulletin_html_path if has_page else bulletin_pdf_path)(bulletin)
 
 
 def bulletin_pdf_path(bulletin: str) -> str:

@@ -7,7 +7,7 @@ from ...schemas.formulas import corridor_limits
 from ...schemas.law import default_corridor
 from ...schemas.months import add_months, month_name, month_range
 from ...schemas.rates import as_percent, basis_points, rounded
-from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, SPOT, TWENTY_FIVE_YEAR
+from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, SPOT, TREASURY, TWENTY_FIVE_YEAR, WEIGHTED
 from ..storage.snapshot import Snapshot
 
 Figure = dict[str, Any]
@@ -56,7 +56,9 @@ def segment_charts(snapshot: Snapshot, last: date) -> list[Figure]:
         if row["plan_year"] == row["month"].year
     }
     long_runs = {row["plan_year"]: row for row in snapshot.records(TWENTY_FIVE_YEAR)}
-    months = month_range(min(averages, default=last), last)
+    months = month_range(min(averages), last) if averages else []
+    if not months:
+        return []
     days = [month.isoformat() for month in months]
     charts: list[Figure] = []
     for segment in SEGMENTS:
@@ -76,6 +78,23 @@ def segment_charts(snapshot: Snapshot, last: date) -> list[Figure]:
         ]
         charts.append(_figure(traces, {"type": "date", "hoverformat": "%B %Y"}))
     return charts
+
+
+def treasury_chart(snapshot: Snapshot, last: date) -> Figure | None:
+    """The monthly Treasury rate and both weighted averages. A line breaks at each month that is not held."""
+    series = (
+        ("30-year Treasury rate", snapshot.records(TREASURY), add_months(last, -1), GREY, 1),
+        ("Corporate weighted average", snapshot.records(WEIGHTED, basis="corporate"), last, AMBER, 2),
+        ("Treasury weighted average", snapshot.records(WEIGHTED, basis="treasury_30_year"), last, NAVY, 2),
+    )
+    traces: list[dict[str, Any]] = []
+    for name, rows, end, colour, width in series:
+        rates = {row["month"]: row["rate"] for row in rows if row["month"] <= end}
+        if len(rates) > 1:
+            months = month_range(min(rates), max(rates))
+            days = [month.isoformat() for month in months]
+            traces.append(_line(name, days, [rates.get(month) for month in months], colour, width))
+    return _figure(traces, {"type": "date", "hoverformat": "%B %Y"}) if traces else None
 
 
 def _limits(plan_year: int, long_run: float) -> list[float]:

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from ...schemas.arrow import Record
+from ...schemas.eras import checked_as, narrowest_range_of
 from ...schemas.errors import UsageError
 from ...schemas.formulas import show_bend
 from ...schemas.law import MATURITIES
-from ...schemas.notice_ids import IRS_SITE, bulletin_html_path, notice_pdf_path
+from ...schemas.notice_ids import bulletin_address
 from ...schemas.rates import basis_points
 from ...schemas.readings import Key
-from ...schemas.tables import CHECKS, CURVE, FINDINGS, NOTICES, PRINTED_FIGURES, RATE_TABLES, SPOT
+from ...schemas.tables import CHECKS, CURVE, FINDINGS, NOTICES, PRINTED_FIGURES, RANGES, RATE_TABLES, SPOT, WEIGHTED
 from ..lookups.held_rows import not_held
 from ..storage.snapshot import Snapshot
+from .addresses import address_of
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,11 @@ def explain(snapshot: Snapshot, wanted: Key, maturity: float | None) -> list[Exp
 
     first = {table.key_names[0]: getattr(wanted, table.key_names[0])}
     rows = [row for row in snapshot.records(table, **first) if wanted.covers(Key.of(table.name, row))]
-    findings = [each for each in snapshot.records(FINDINGS, table=table.name) if each["check"] != "missing_months"]
-    withheld = (Key.of(table.name, each) for each in findings if each["withheld"])
+    findings = [each for each in snapshot.records(FINDINGS) if each["table"] and each["check"] != "missing_months"]
+    withheld = [Key.of(each["table"], each) for each in findings if each["withheld"]]
+    if table is RANGES:  # An average that is withheld takes its narrowest range with it.
+        averages = [key for key in withheld if key.table == WEIGHTED.name and key.basis and key.month]
+        withheld = [*map(narrowest_range_of, averages), *withheld]
     keys = dict.fromkeys([*(Key.of(table.name, row) for row in rows), *filter(wanted.covers, withheld)])
     if not keys:
         raise not_held(snapshot, wanted, [row["month"] for row in snapshot.records(table) if "month" in row])
@@ -68,17 +73,19 @@ def explain(snapshot: Snapshot, wanted: Key, maturity: float | None) -> list[Exp
 def _explain(
     snapshot: Snapshot, key: Key, maturity: float | None, rows: list[Record], findings: list[Record]
 ) -> Explanation:
+    checked = checked_as(key)
+
     def about(record: Record) -> bool:
-        return Key.of(record["table"], record).covers(key) and (
-            maturity is None or record["maturity"] in (None, maturity)
-        )
+        subject = Key.of(record["table"], record)
+        is_at_the_point = maturity is None or record["maturity"] in (None, maturity)
+        return (subject.covers(key) or subject.covers(checked)) and is_at_the_point
 
     row = next((row for row in rows if Key.of(key.table, row) == key and maturity in (None, row.get("maturity"))), None)
     if row and key.table == CURVE.name and maturity is None:
         row = {name: value for name, value in row.items() if name not in ("maturity", "rate")}
     findings = [each for each in findings if about(each) and (each["month"] or each["plan_year"])]
     errata = [each for each in findings if each["check"] == "erratum"]
-    checks = [each for each in snapshot.records(CHECKS, month=key.month) if _bears_on(each, key)]
+    checks = [each for each in snapshot.records(CHECKS, month=key.month) if _bears_on(each, checked)]
     if row and maturity:
         checks = [_at_maturity(each, snapshot, maturity) for each in checks]
     return Explanation(
@@ -86,7 +93,7 @@ def _explain(
         key.table,
         snapshot.manifest.number,
         row,
-        _printings(snapshot, key, maturity),
+        _printings(snapshot, checked, maturity),
         errata,
         checks,
         [each for each in findings if each not in errata],
@@ -130,8 +137,8 @@ def _printings(snapshot: Snapshot, key: Key, maturity: float | None) -> list[Pri
 def _printing(notice: Record, figures: list[Record]) -> Printing:
     return Printing(
         notice["notice_id"],
-        notice["url"] or IRS_SITE + notice_pdf_path(notice["notice_id"]),
-        notice["bulletin"] and IRS_SITE + bulletin_html_path(notice["bulletin"]),
+        address_of(notice),
+        notice["bulletin"] and bulletin_address(notice["bulletin"]),
         notice["origin"],
         notice["file_name"],
         notice["sha256"],

@@ -9,16 +9,19 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from ...schemas.arrow import Record
-from ...schemas.eras import FIRST_APPLICABLE_MONTH, month_in_table, required_tables
+from ...schemas.eras import FIRST_APPLICABLE_MONTH, month_in_table, tables_of_month
 from ...schemas.months import MONTH_NAMES, add_months, month_name, month_range
+from ...schemas.notice_ids import year_and_serial
 from ...schemas.readings import Key
 from ...schemas.tables import (
     ADJUSTED,
     AVERAGE,
+    COMPOSITE,
     CURVE,
     FINDINGS,
     LUMP_SUM,
     NOTICES,
+    RANGES,
     RATE_TABLES,
     TRANSITIONAL,
     TREASURY,
@@ -27,7 +30,7 @@ from ...schemas.tables import (
 )
 from ..lookups.held_rows import not_held
 from ..storage.snapshot import Snapshot
-from .charts import curve_chart, segment_charts
+from .charts import curve_chart, segment_charts, treasury_chart
 
 _TEMPLATE = Path(__file__).parent / "data" / "report.html.jinja"
 
@@ -55,20 +58,22 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         month=month_name(month),
         data_month=month_name(add_months(month, -1)),
-        notices=sorted({row["notice_id"] for row in notices if row["applicable_month"] == month}),
+        notices=sorted({row["notice_id"] for row in notices if row["applicable_month"] == month}, key=year_and_serial),
+        is_before_segments=month < FIRST_APPLICABLE_MONTH,
         manifest=snapshot.manifest,
         is_bundled=any(row["origin"] == "bundled" for row in notices),
         segment_lines=[
             line for table in (ADJUSTED, TRANSITIONAL, AVERAGE, LUMP_SUM) for line in _lines(snapshot, table, month)
         ],
-        other_lines=[line for table in (TREASURY, WEIGHTED) for line in _lines(snapshot, table, month)],
+        other_lines=[line for table in (TREASURY, COMPOSITE, WEIGHTED) for line in _lines(snapshot, table, month)],
         withheld_now=[
             each for each in findings if each["withheld"] and each["month"] == month_in_table(each["table"], month)
         ],
         curve=curve_chart(snapshot, add_months(month, -1)),
         segments=segment_charts(snapshot, month),
+        treasury=treasury_chart(snapshot, month),
         month_names=MONTH_NAMES,
-        coverage=_coverage(snapshot, findings, held[-1]),
+        coverage=_coverage(snapshot, findings, month_range(min(held[0], FIRST_APPLICABLE_MONTH), held[-1])),
         counts=Counter(each["severity"] for each in findings),
         errors=[each for each in findings if each["severity"] == "error"],
         warnings=[each for each in findings if each["severity"] == "warning"],
@@ -92,13 +97,13 @@ def _lines(snapshot: Snapshot, table: Table, applicable_month: date) -> list[_Ra
         last = earlier.get(Key.of(table.name, row)[2:])
         names = ["rate"] if table is WEIGHTED else table.value_names
         figures = [(row[name], round((row[name] - last[name]) * 100) if last else None) for name in names]
-        label, detail = _describe(table, row)
+        label, detail = _describe(snapshot, table, row)
         flags = [row["status"]] * (row["status"] != "printed")
         lines.append(_RateLine(label, ", ".join([detail, *flags]), figures))
     return lines
 
 
-def _describe(table: Table, row: Record) -> tuple[str, str]:
+def _describe(snapshot: Snapshot, table: Table, row: Record) -> tuple[str, str]:
     year = f", {row['plan_year']} plan years" if row.get("plan_year") else ""
     if table is ADJUSTED:
         return f"Funding{year}", f"{row['law']} corridor" + f", {row['applies'].replace('_', ' ')}" * (
@@ -106,16 +111,23 @@ def _describe(table: Table, row: Record) -> tuple[str, str]:
         )
     if table is WEIGHTED:
         basis = "Corporate" if row["basis"] == "corporate" else "Treasury"
-        return f"{basis} weighted average", f"permissible range {row['range_low']:.2f}% to {row['range_high']:.2f}%"
+        ranges = snapshot.records(RANGES, month=row["month"], basis=row["basis"])
+        shown = [
+            f"{each['range_low']:.2f}% to {each['range_high']:.2f}%"
+            + (f" (up to {each['high_percent']}%)" if len(ranges) > 1 else "")
+            for each in ranges
+        ]
+        return f"{basis} weighted average", f"permissible range {' or '.join(shown)}"
     return {
         TRANSITIONAL.name: (f"Transitional funding{year}", "blended with the corporate average"),
         AVERAGE.name: ("24-month average", "before any corridor"),
         LUMP_SUM.name: (f"Lump sums{year}", f"section 417(e), {month_name(row['month'])}"),
+        COMPOSITE.name: ("Composite corporate rate", month_name(row["month"])),
         TREASURY.name: ("30-year Treasury rate", month_name(row["month"])),
     }[table.name]
 
 
-def _coverage(snapshot: Snapshot, findings: list[Record], last: date) -> dict[int, dict[int, tuple[str, str]]]:
+def _coverage(snapshot: Snapshot, findings: list[Record], months: list[date]) -> dict[int, dict[int, tuple[str, str]]]:
     """By year and month: (state, what it lacks), for each applicable month."""
     held: dict[tuple[str, date | None], list[Key]] = {}
     for name, table in RATE_TABLES.items():
@@ -123,8 +135,8 @@ def _coverage(snapshot: Snapshot, findings: list[Record], last: date) -> dict[in
             held.setdefault((name, row.get("month")), []).append(Key.of(name, row))
     withheld = {(each["table"], each["month"]) for each in findings if each["withheld"]}
     coverage: dict[int, dict[int, tuple[str, str]]] = {}
-    for month in month_range(FIRST_APPLICABLE_MONTH, last):
-        wanted = required_tables(month)
+    for month in months:
+        wanted = tables_of_month(month)
         lacking = [key for key in wanted if not any(map(key.covers, held.get((key.table, key.month), ())))]
         state = "complete" if not lacking else "missing" if len(lacking) == len(wanted) else "partial"
         if any((key.table, key.month) in withheld for key in wanted if key.month):

@@ -1,13 +1,13 @@
 """How a warehouse stands: what it covers, what it lacks, and whether it needs a person."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from ...schemas.arrow import Record
-from ...schemas.eras import SERIES, newest_month_due
+from ...schemas.eras import SERIES, missing_months, newest_month_due
 from ...schemas.months import add_months, describe_months, gaps_in, month_range
-from ...schemas.tables import FINDINGS, NOTICES, RATE_TABLES
+from ...schemas.tables import FINDINGS, NOTICES, RANGES, RATE_TABLES, WEIGHTED
 from ..storage.snapshot import Snapshot
 
 
@@ -18,7 +18,8 @@ class Coverage:
     rows: int
     first_month: date | None
     last_month: date | None
-    missing_months: list[date]
+    missing_months: list[date]  # printed by the IRS, between the first month and the last, but not held
+    months_never_printed: list[date] = field(default_factory=list[date])
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,12 @@ def _coverage(snapshot: Snapshot) -> list[Coverage]:
         rows = snapshot[name]
         if table.month_is is None:
             coverage.append(Coverage(name, None, rows.num_rows, None, None, []))
-        for series in (series for series in SERIES if series.table == name):
+        printed_with = WEIGHTED if table is RANGES else table
+        for series in (series for series in SERIES if series.table == printed_with.name):
             keys = rows.select(["month", "basis"] if series.basis else ["month"]).to_pylist()
             months = [key["month"] for key in keys if key.get("basis") == series.basis]
             first, last = min(months, default=None), max(months, default=None)
-            coverage.append(Coverage(name, series.basis, len(months), first, last, gaps_in(months)))
+            missing = missing_months(series, months)
+            never_printed = [month for month in gaps_in(months) if month not in missing]
+            coverage.append(Coverage(name, series.basis, len(months), first, last, missing, never_printed))
     return coverage

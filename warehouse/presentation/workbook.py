@@ -9,9 +9,10 @@ import pyarrow as pa
 import xlsxwriter
 
 from ...schemas.law import MATURITIES
-from ...schemas.notice_ids import IRS_SITE, notice_pdf_path, year_and_serial
+from ...schemas.notice_ids import year_and_serial
 from ...schemas.tables import CURVE, NOTICES, TABLES, Column
 from ..storage.snapshot import Snapshot
+from .addresses import address_of
 
 _MOST_ROWS = 1_048_575
 _WIDEST_COLUMN = 70
@@ -88,8 +89,7 @@ def _add_about(book: _Book, snapshot: Snapshot, names: list[str], fractions: boo
     ]
     for notice in sorted(snapshot.records(NOTICES), key=lambda row: year_and_serial(row["notice_id"]), reverse=True):
         document = "a third party's copy, bundled" if notice["origin"] == "bundled" else notice["file_name"]
-        address = notice["url"] or IRS_SITE + notice_pdf_path(notice["notice_id"])
-        rows.append((f"Notice {notice['notice_id']}", address, f"{document}; SHA-256 {notice['sha256']}"))
+        rows.append((f"Notice {notice['notice_id']}", address_of(notice), f"{document}; SHA-256 {notice['sha256']}"))
     left = book.book.add_format({"align": "left"})
     sheet = book.add_sheet("about", ("IRS pension interest rates", "", ""), (left, left, left), rows)
     for number, row in enumerate(rows, 1):
