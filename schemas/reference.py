@@ -8,6 +8,7 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
+from .h15 import H15, bundled_h15
 from .rates import basis_points, show_rate
 from .readings import Key
 
@@ -21,11 +22,12 @@ _COLUMNS = ("table", "month", "plan_year", "values", "source")
 
 @dataclass(frozen=True)
 class Reference:
-    """Spot, Treasury and composite rates, 25-year averages, and a checksum of each curve."""
+    """Spot, Treasury and composite rates, 25-year averages, a checksum of each curve, and the H.15 series."""
 
     values: Mapping[Key, tuple[int, ...]] = field(default_factory=dict[Key, tuple[int, ...]])
     curve_checksums: Mapping[Key, str] = field(default_factory=dict[Key, str])
     sources: Mapping[Key, str] = field(default_factory=dict[Key, str])
+    h15: H15 = field(default_factory=H15)
 
     def witness(self, key: Key) -> tuple[int, ...] | None:
         """The figures that a notice's row must equal. A second-hand rate is only an input, and overrules no notice."""
@@ -57,4 +59,4 @@ def bundled_reference() -> Reference:
             checksums[key] = row["values"]
         else:
             values[key] = tuple(map(basis_points, row["values"].split()))
-    return Reference(values, checksums, sources)
+    return Reference(values, checksums, sources, bundled_h15())

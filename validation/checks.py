@@ -60,6 +60,7 @@ STALE_ROW = Check(
 REFERENCE_SERIES = _normally_exact(
     "reference_series", "A figure that its own notice cannot prove equals the bundled reference, if that has it"
 )
+H15 = Check("h15", "A 30-year Treasury rate is near the Federal Reserve's, in the months when that is a witness", 2, 5)
 BUNDLED_COPY = Check("bundled_copy", "A curve, or spot rates that it proves, equal the bundled copy, if any", 0, None)
 UNIQUE_KEYS = Check("unique_keys", "A document does not give two different rows for one key", can_be_accepted=False)
 DOCUMENT_AGREEMENT = Check(

@@ -1,4 +1,4 @@
-"""Rows from other official sources for the notices that the bundled history lacks."""
+"""Rows from other official sources for the figures that no copy in the bundled history gives."""
 
 import csv
 from datetime import date
@@ -12,7 +12,6 @@ from ..schemas.tables import CURVE
 from .machinery.claims import Claim
 
 REFERENCE_ROWS_FILE = Path(__file__).parent / "data" / "reference_rows.csv"
-COLUMNS = ("notice_id", "table", "month", "source", "values")
 
 
 def reference_claims() -> list[tuple[Claim, str]]:

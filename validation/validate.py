@@ -14,7 +14,7 @@ from .machinery.claims import Claim
 from .machinery.findings import Finding
 from .machinery.knowledge import Knowledge
 from .reference_rows import reference_claims
-from .rules import agreement, averages, blends, corridor, ranges, shape, spot, weighted
+from .rules import agreement, averages, blends, corridor, h15, ranges, shape, spot, weighted
 from .rules.derived import derived_rows
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def run_checks(
     shape.check_shapes(audit, ordered, errata)
     spot.check_spot_rates(audit)
     agreement.check_against_reference(audit)
+    h15.check_treasury_rates(audit)
     averages.check_24_month_averages(audit)
     averages.fill_24_month_averages(audit)
     averages.check_25_year_averages(audit)

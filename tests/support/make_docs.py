@@ -2,8 +2,9 @@
 
 import re
 
+from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.tables import TABLES
-from irs_rates.validation.checks import ALL_CHECKS
+from irs_rates.validation.checks import ALL_CHECKS, PREVIOUS_VERSION
 
 from .paths import ROOT
 
@@ -30,15 +31,20 @@ def tables():
 
 def checks():
     yield from ("| Check | Rule | On failure |", "|---|---|---|")
-    policies = {
-        (0, 0): "error",
-        (0, 1): "warning at 0.01, error beyond",
-        (1, 1): "passes within 0.01, error beyond",
-        (0, None): "warning",
-    }
     for check in ALL_CHECKS:
-        policy = policies[check.passes_up_to, check.warns_up_to] if check.name != "previous_version" else "no version"
-        yield f"| `{check.name}` | {check.rule} | {policy} |"
+        yield f"| `{check.name}` | {check.rule} | {on_failure(check)} |"
+
+
+def on_failure(check):
+    passes, warns = check.passes_up_to, check.warns_up_to
+    if check is PREVIOUS_VERSION:
+        return "no version"
+    steps = [f"passes within {show_rate(passes)}"] if passes else []
+    if warns is None:
+        return ", ".join([*steps, "warning beyond" if steps else "warning"])
+    if warns > passes:
+        steps.append(f"warning {'at' if warns == passes + 1 else 'up to'} {show_rate(warns)}")
+    return ", ".join([*steps, "error beyond" if steps else "error"])
 
 
 def regenerated(text):
