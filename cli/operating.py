@@ -8,6 +8,7 @@ import click
 
 from ..schemas.months import describe_months, month_name
 from ..schemas.readings import Key
+from ..schemas.tables import RANGES, RATE_TABLES
 from . import options
 from .output import emit, emit_records, labelled, say, table_lines, warn
 
@@ -88,7 +89,7 @@ def _status_lines(found: "Status") -> list[str]:
     never_printed = [
         f"The IRS printed no {Key(each.table, basis=each.basis)} for {describe_months(each.months_never_printed)}."
         for each in found.coverage
-        if each.months_never_printed
+        if each.months_never_printed and each.table != RANGES.name  # A range goes with its average.
     ]
     return [*lines, "", *table_lines(coverage), *never_printed, *[""] * bool(trouble), *trouble]
 
@@ -103,8 +104,6 @@ def versions(warehouse: "Warehouse", form: str) -> None:
     Example:
       irs-rates versions
     """
-    from ..schemas.tables import RATE_TABLES
-
     records = [
         {
             "version": each.number,

@@ -68,14 +68,13 @@ _PROVENANCE = (
     Column(
         "notice_id",
         "string",
-        "The earliest notice held that prints the row; if derived, the one that prints its 24-month average; "
-        "if reference, the missing notice that it stands in for",
+        "The earliest notice held that prints the row. For a derived or reference row, the notice that it belongs with",
     ),
     Column(
         "status",
         "string",
-        "As printed; corrected by an erratum; derived exactly from the law and figures held; "
-        "or reference, from another official source where a notice is missing",
+        "Whether the row is as printed, corrected by an erratum, derived exactly from other figures, "
+        "or taken from another official source",
         choices=STATUSES,
     ),
     Column("confirmed", "boolean", "Whether an independent recomputation gave the same figures"),
@@ -92,7 +91,12 @@ CURVE = Table(
     "yield curve",
     "The monthly corporate bond yield curve, section 430(h)(2)(D)",
     (_DATA_MONTH, _MATURITY),
-    (_percent("rate", "Zero-coupon yield at this maturity"),),
+    (
+        _percent(
+            "rate",
+            "The zero-coupon yield at this maturity, as printed. The regulation calls it compounded semiannually",
+        ),
+    ),
     _PROVENANCE,
     "data",
 )

@@ -24,7 +24,7 @@ def tables():
         )
         for column in table.columns:
             kind = ", ".join(filter(None, (column.type, column.unit, "nullable" * column.nullable)))
-            choices = f": {', '.join(f'`{each}`' for each in column.choices)}" * bool(column.choices)
+            choices = f". One of {', '.join(f'`{each}`' for each in column.choices)}" * bool(column.choices)
             yield f"| `{column.name}` | {kind} | {column.description}{choices} |"
         yield ""
 

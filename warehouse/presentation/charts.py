@@ -93,7 +93,11 @@ def treasury_chart(snapshot: Snapshot, last: date) -> Figure | None:
         if len(rates) > 1:
             months = month_range(min(rates), max(rates))
             days = [month.isoformat() for month in months]
-            traces.append(_line(name, days, [rates.get(month) for month in months], colour, width))
+            # A month with no neighbour has no line to be seen by, so it gets a dot.
+            is_alone = [not {add_months(month, -1), add_months(month, 1)} & rates.keys() for month in months]
+            dots = {"color": colour, "size": [2 * width * each for each in is_alone], "line": {"width": 0}}
+            points = [rates.get(month) for month in months]
+            traces.append(_line(name, days, points, colour, width, mode="lines+markers", marker=dots))
     return _figure(traces, {"type": "date", "hoverformat": "%B %Y"}) if traces else None
 
 

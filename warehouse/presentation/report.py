@@ -48,7 +48,8 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
         {row["applicable_month"] for row in notices} - {None} | {row["month"] for row in snapshot.records(AVERAGE)}
     )
     if not held or month not in (None, *held):
-        raise not_held(snapshot, Key(AVERAGE.name, month), held)
+        headline = WEIGHTED if month and month < FIRST_APPLICABLE_MONTH else AVERAGE
+        raise not_held(snapshot, Key(headline.name, month), held)
     month = month or held[-1]
     assert month
     findings = sorted(snapshot.records(FINDINGS), key=lambda each: each["month"] or date.min, reverse=True)
@@ -114,7 +115,7 @@ def _describe(snapshot: Snapshot, table: Table, row: Record) -> tuple[str, str]:
         ranges = snapshot.records(RANGES, month=row["month"], basis=row["basis"])
         shown = [
             f"{each['range_low']:.2f}% to {each['range_high']:.2f}%"
-            + (f" (up to {each['high_percent']}%)" if len(ranges) > 1 else "")
+            + (f" (to {each['high_percent']}% of it)" if len(ranges) > 1 else "")
             for each in ranges
         ]
         return f"{basis} weighted average", f"permissible range {' or '.join(shown)}"
@@ -139,7 +140,7 @@ def _coverage(snapshot: Snapshot, findings: list[Record], months: list[date]) ->
         wanted = tables_of_month(month)
         lacking = [key for key in wanted if not any(map(key.covers, held.get((key.table, key.month), ())))]
         state = "complete" if not lacking else "missing" if len(lacking) == len(wanted) else "partial"
-        if any((key.table, key.month) in withheld for key in wanted if key.month):
+        if any((name, month_in_table(name, month)) in withheld for name in RATE_TABLES):
             state = "withheld"
         detail = f"; lacks the {', '.join(RATE_TABLES[key.table].title for key in lacking)}" * (
             0 < len(lacking) < len(wanted)
