@@ -24,6 +24,8 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Read them": (
         lookups.funding,
         lookups.lump_sum,
+        lookups.treasury,
+        lookups.premium,
         lookups.project,
         reading.show,
         reading.explain,
@@ -44,9 +46,10 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
 
 class _Commands(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))  # so that the sections line up
         for title, commands in _SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(f"{command.name:<10}", command.get_short_help_str(80)) for command in commands])
+                formatter.write_dl([(f"{each.name:<{width}}", each.get_short_help_str(80)) for each in commands])
 
 
 @click.group(

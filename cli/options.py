@@ -38,6 +38,12 @@ all_errata = _all_of(
         help="Switch the bundled errata off for this run.",
     ),
 )
+h15 = click.option(
+    "--h15",
+    metavar="FILE_OR_URL",
+    help="Check 30-year Treasury rates against the Federal Reserve's monthly series (FRED's GS30), "
+    "from a CSV file or an http(s) address.",
+)
 both_engines = click.option("--both-engines", is_flag=True, help="Read each PDF with both engines, which must agree.")
 verbose = click.option("--verbose", is_flag=True, help="Show Prefect's log.")
 site = _all_of(

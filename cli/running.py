@@ -3,8 +3,9 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -15,51 +16,34 @@ if TYPE_CHECKING:
     from ..flows import RunSummary
 
 
-def _run(work: Callable[[], "RunSummary"]) -> None:
-    from .progress_bar import progress_bar
-
-    with progress_bar():
-        summary = work()
+def _conclude(summary: "RunSummary") -> NoReturn:
     say(*summary.lines())
     sys.exit(summary.exit_status)
 
 
-def _check_before_prefect_starts(parameters: dict[str, Any]) -> None:
-    """A mistyped option should not cost the wait for a server."""
-    from ..flows.steps.draft import Rules
-    from ..sources.site import Site
-    from ..warehouse.storage.location import open_store
-    from ..warehouse.storage.snapshot import newest_snapshot
-
-    Rules.load(parameters["errata"])
-    if "base_url" in parameters:
-        Site(parameters["base_url"], parameters["user_agent"], parameters["requests_per_second"]).close()
-    newest_snapshot(open_store(parameters["warehouse"]))
-
-
-def _run_flow(name: str, verbose: bool, parameters: dict[str, Any]) -> None:
-    _check_before_prefect_starts(parameters)
+def _run(work: Callable[[], "RunSummary"]) -> NoReturn:
     from .progress_bar import progress_bar
 
-    with progress_bar() as bar:
-        bar.step("Starting Prefect")
-        from ..flows import prefect_flows
-        from ..flows.orchestration import prefect_setup
+    with progress_bar():
+        summary = work()
+    _conclude(summary)
 
-        prefect_setup.quieten_console(verbose)
-        with prefect_setup.prefect_api():
-            state = getattr(prefect_flows, name)(**parameters, return_state=True)
-    if bar.summary is None:
-        state.result()  # raises what stopped the flow
-        sys.exit(1)
-    say(*bar.summary.lines())
-    sys.exit(bar.summary.exit_status)
+
+def _run_flow(name: str, verbose: bool, parameters: dict[str, Any]) -> NoReturn:
+    from .recorded_run import run_flow
+
+    _conclude(run_flow(name, parameters, verbose))
+
+
+def _absolute(file_or_url: str | None) -> str | None:
+    return file_or_url if not file_or_url or "://" in file_or_url else str(Path(file_or_url).expanduser().absolute())
 
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @options.warehouse
 @options.all_errata
+@options.h15
 @options.both_engines
 @click.option("--prefect", is_flag=True, help="Run the same steps as a Prefect flow.")
 @options.verbose
@@ -98,6 +82,7 @@ def bootstrap(**parameters: Any) -> None:
 @options.warehouse
 @options.site
 @options.errata
+@options.h15
 @options.verbose
 def update(verbose: bool, **parameters: Any) -> None:
     """Find, fetch and publish what is new on irs.gov.
@@ -117,6 +102,7 @@ def update(verbose: bool, **parameters: Any) -> None:
 @options.warehouse
 @options.site
 @options.errata
+@options.h15
 @options.both_engines
 @click.option("--refresh", is_flag=True, help="Download again what an earlier run downloaded.")
 @click.option("--compare", is_flag=True, help="End by comparing the warehouse with the IRS's 417(e) web table.")
@@ -143,32 +129,37 @@ def backfill(verbose: bool, **parameters: Any) -> None:
 @options.warehouse
 @options.site
 @options.errata
+@options.h15
 def schedule(**parameters: Any) -> None:
     """Serve `update` as a Prefect deployment, until stopped.
 
-    Uses your Prefect server if one is configured, and otherwise runs one on this machine.
+    Uses your Prefect server if one is configured, and otherwise runs one on this machine. If a work pool
+    has a deployment of that name, it is left alone, and NAME-served is served beside it.
 
     \b
     Example:
       irs-rates schedule --warehouse /var/lib/irs-rates
     """
-    _check_before_prefect_starts(parameters)
-    from ..flows import prefect_flows
     from ..warehouse.storage.location import open_store
+    from .recorded_run import check_options
+
+    check_options(parameters)
+    from ..flows import prefect_flows
+    from ..flows.orchestration.prefect_setup import quieten_console
 
     # Each run is a process of its own, which may start in another folder.
-    location, errata = (
-        open_store(parameters["warehouse"]).location,
-        parameters["errata"] or os.environ.get("IRS_RATES_ERRATA"),
-    )
-    parameters["warehouse"] = location if "://" in location else str(Path(location).expanduser().absolute())
-    parameters["errata"] = errata and str(Path(errata).absolute())
-    prefect_flows.schedule(**{name: value for name, value in parameters.items() if value is not None})
+    parameters["warehouse"] = _absolute(open_store(parameters["warehouse"]).location)
+    parameters["errata"] = _absolute(parameters["errata"] or os.environ.get("IRS_RATES_ERRATA"))
+    parameters["h15"] = _absolute(parameters["h15"])
+    quieten_console(verbose=True)
+    with redirect_stdout(None):  # Prefect prints only tracebacks there, when its server fails.
+        prefect_flows.schedule(**{name: value for name, value in parameters.items() if value is not None})
 
 
 @click.command()
 @options.warehouse
 @options.all_errata
+@options.h15
 @options.both_engines
 @click.option("--accept-changes", is_flag=True, help="Publish even if figures change with no finding to say why.")
 def rebuild(**parameters: Any) -> None:

@@ -1,20 +1,22 @@
 """The Prefect flows. Each runs a plain pipeline with its steps as tasks; all state stays in the warehouse."""
 
+import inspect
 import logging
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from .orchestration import prefect_setup  # isort: skip  # must come first: it turns telemetry off
+from .orchestration import connection, prefect_setup, serving  # isort: skip  # must come first: they turn telemetry off
 
-from prefect import flow, get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
+from prefect import Task, flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.actions import ArtifactCreate
 from prefect.client.schemas.objects import State
+from prefect.context import FlowRunContext
 from prefect.schedules import Cron
 from prefect.states import Completed, Failed
-from prefect.types.entrypoint import EntrypointType
 
 from ..schemas.errors import UsageError
 from ..sources.listing import ListingPage, file_name_of
@@ -42,14 +44,15 @@ def _run_as_task(
 ) -> Result:
     """The step is a closure, so Prefect neither walks, caches nor stores the documents and tables that it handles."""
 
-    def is_transient(_task: Any, _run: Any, state: State[Any]) -> bool:
+    def is_transient(failed_task: Task[..., Any], _run: Any, state: State[Any]) -> bool:
+        # Prefect reads the delay after it asks this, so the site's Retry-After can still lengthen it.
+        failed_task.retry_delay_seconds = max(_RETRY_DELAY_SECONDS, getattr(state.data, "retry_after", 0))
         return retry_on is not None and isinstance(state.data, retry_on)
 
     @task(
         name=name,
         task_run_name=run_name.replace("{", "{{").replace("}", "}}"),
         retries=1 if retry_on else 0,
-        retry_delay_seconds=_RETRY_DELAY_SECONDS,
         retry_condition_fn=is_transient,
         cache_policy=NO_CACHE,
         persist_result=False,
@@ -58,12 +61,14 @@ def _run_as_task(
         result = step()
         return lambda: result
 
+    prefect_setup.hide_expected_tracebacks()
     return run()()
 
 
 class TaskPipeline(Pipeline):
-    def list_page(self, site: Site, number: int) -> ListingPage:
-        return _run_as_task("list", f"list page {number}", partial(super().list_page, site, number), UnreachableError)
+    def list_page(self, site: Site, number: int, url: str | None = None) -> ListingPage:
+        step = partial(super().list_page, site, number, url)
+        return _run_as_task("list", f"list page {number}", step, UnreachableError)
 
     def fetch(self, site: Site, url: str) -> Download | None:
         return _run_as_task("fetch", f"fetch {file_name_of(url)}", partial(super().fetch, site, url), UnreachableError)
@@ -86,10 +91,12 @@ def update_flow(
     errata: str | None = None,
     user_agent: str | None = None,
     requests_per_second: float | None = None,
+    h15: str | None = None,
 ) -> State[Any]:
     """Find, fetch, check and publish new IRS rate notices."""
     site = Site(base_url, user_agent, requests_per_second)
-    return _conclude("update", run_update(TaskPipeline(warehouse, Rules.load(errata), both_engines=True), site))
+    pipeline = TaskPipeline(warehouse, Rules.load(errata, h15=h15), both_engines=True)
+    return _conclude("update", run_update(pipeline, site))
 
 
 @flow(name="irs-rates-backfill", persist_result=False)
@@ -104,10 +111,11 @@ def backfill_flow(
     both_engines: bool = False,
     refresh: bool = False,
     compare: bool = False,
+    h15: str | None = None,
 ) -> State[Any]:
     """Fetch, check and publish the IRS rate notices of a range of applicable months."""
     months, site = months_to_backfill(first, last), Site(base_url, user_agent, requests_per_second)
-    pipeline = TaskPipeline(warehouse, Rules.load(errata), both_engines)
+    pipeline = TaskPipeline(warehouse, Rules.load(errata, h15=h15), both_engines)
     return _conclude("backfill", run_backfill(pipeline, site, months, refresh, compare))
 
 
@@ -118,11 +126,11 @@ def ingest_flow(
     errata: str | None = None,
     bundled_errata: bool = True,
     both_engines: bool = False,
+    h15: str | None = None,
 ) -> State[Any]:
     """Check and publish IRS rate notices from files."""
-    return _conclude(
-        "ingest", run_ingest(TaskPipeline(warehouse, Rules.load(errata, bundled_errata), both_engines), paths)
-    )
+    pipeline = TaskPipeline(warehouse, Rules.load(errata, bundled_errata, h15=h15), both_engines)
+    return _conclude("ingest", run_ingest(pipeline, paths))
 
 
 def _conclude(name: str, summary: RunSummary) -> State[Any]:
@@ -132,21 +140,37 @@ def _conclude(name: str, summary: RunSummary) -> State[Any]:
     for line in lines:
         is_error = line.startswith(("Withheld", "Rejected", "Stopped"))
         logger.log(logging.ERROR if is_error else logging.WARNING if line.startswith("Warning") else logging.INFO, line)
-    # Indented, as a code block: text from documents and file names must not become markup.
-    markdown = "\n".join(f"    {part}" for line in lines for part in line.splitlines())
-    create_markdown_artifact(f"# irs-rates {name}\n\n{markdown}\n", f"irs-rates-{name}", "What the run did")
+    _leave_artifact(name, lines)
     return (Failed if summary.exit_status else Completed)(message=summary.source_error or summary.headline)
+
+
+def _leave_artifact(name: str, lines: list[str]) -> None:
+    """Uses the run's own client. `create_markdown_artifact` makes another, which would wait out a dead server."""
+    run = FlowRunContext.get()
+    assert run and run.flow_run and isinstance(run.client, SyncPrefectClient)
+    # Indented, as a code block: text from documents and file names must not become markup.
+    block = "\n".join(f"    {part}" for line in lines for part in line.splitlines())
+    run.client.create_artifact(
+        ArtifactCreate(
+            key=f"irs-rates-{name}",
+            type="markdown",
+            description="What the run did",
+            data=f"# irs-rates {name}\n\n{block}\n",
+            flow_run_id=run.flow_run.id,
+        )
+    )
 
 
 def schedule(
     name: str = "monthly", cron: str = DEFAULT_CRON, timezone: str = DEFAULT_TIMEZONE, **parameters: Any
 ) -> None:
     """Serve `update_flow` as a deployment until interrupted. `parameters` are that flow's."""
+    name = serving.checked_name(name)
+    if unknown := parameters.keys() - inspect.signature(update_flow.fn).parameters.keys():
+        raise UsageError(f"`update` has no parameter {', '.join(sorted(unknown))}")
     try:
         timetable = Cron(cron, timezone=str(ZoneInfo(timezone)))
-    except (ValueError, KeyError) as error:
+    except (ValueError, KeyError, OSError) as error:
         raise UsageError(f"cannot schedule {cron!r} in {timezone!r}: {error}") from error
-    with prefect_setup.prefect_api(with_scheduler=True):
-        update_flow.serve(
-            name, schedule=timetable, parameters=parameters, limit=1, entrypoint_type=EntrypointType.MODULE_PATH
-        )
+    with connection.prefect_api(parameters, with_scheduler=True):
+        serving.serve(update_flow, name, timetable, parameters)
