@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 
+from .eras import narrowest_high_percent
 from .law import LUMP_SUM_SHARE, MATURITIES, PERMISSIBLE_RANGE, SEGMENT_MATURITIES, TRANSITIONAL_SHARE, Corridor
 from .months import months_before
 from .rates import show_rate
@@ -97,7 +98,12 @@ def weighted_average(monthly_rates: Sequence[int]) -> Fraction:
     return Fraction(total, sum(MONTHLY_WEIGHTS))
 
 
-def average_and_range(average: Fraction, basis: str) -> tuple[Fraction, Fraction, Fraction]:
-    """A weighted-average row: the range is taken from the unrounded average."""
-    low, high = PERMISSIBLE_RANGE[basis]
+def percents_of_narrowest_range(basis: str, month: date) -> tuple[int, int]:
+    """The ends of the range in a row of `weighted_average_rates`, as percentages of the average."""
+    return PERMISSIBLE_RANGE[basis][0], narrowest_high_percent(basis, month)
+
+
+def average_and_range(average: Fraction, basis: str, month: date) -> tuple[Fraction, Fraction, Fraction]:
+    """A row of `weighted_average_rates`. The IRS takes the range from the unrounded average."""
+    low, high = percents_of_narrowest_range(basis, month)
     return average, average * low / 100, average * high / 100

@@ -4,11 +4,10 @@ import os
 from pathlib import Path
 
 from ...schemas.errors import IrsRatesError
-from ...schemas.reference import bundled_reference
 from ...validation.validate import validate
 from ...warehouse.storage.location import Location, open_store
 from ...warehouse.storage.snapshot import open_snapshot
-from ..steps.draft import Rules, held_readings
+from ..steps.draft import Rules, held_readings, reference_of
 
 
 def write_data_docs(folder: str | os.PathLike[str], warehouse: Location = None, version: int | None = None) -> Path:
@@ -20,7 +19,7 @@ def write_data_docs(folder: str | os.PathLike[str], warehouse: Location = None, 
     from ...validation.machinery.gate import Gate
 
     gate, settings = Gate(site), snapshot.manifest.settings
-    validate(held_readings(snapshot), Rules().errata(settings), bundled_reference(), gate, settings.bootstrapped)
+    validate(held_readings(snapshot), Rules().errata(settings), reference_of(settings), gate, settings.bootstrapped)
     try:
         gate.write_data_docs()
     except OSError as error:

@@ -1,18 +1,19 @@
 """Works out the next version from the newest one and a run's readings, without writing anything."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
 
 from ...parsers.formats.detection import decode
-from ...schemas.arrow import Tables, to_arrow
+from ...schemas.arrow import Record, Tables, to_arrow
 from ...schemas.errors import IrsRatesError, UsageError
+from ...schemas.h15 import observations_from_text, observations_to_text
 from ...schemas.reading_tables import readings_from_tables, readings_to_tables
 from ...schemas.readings import Reading
-from ...schemas.reference import bundled_reference
+from ...schemas.reference import Reference, bundled_reference
 from ...schemas.tables import FINDINGS, NOTICES, PRINTED_FIGURES
 from ...validation.checks import PREVIOUS_VERSION
 from ...validation.errata import Erratum, bundled_errata, parse_errata
@@ -20,6 +21,7 @@ from ...validation.rules.previous_version import explain_changes
 from ...validation.validate import validate
 from ...warehouse.storage.manifest import Settings, sha256, software_version
 from ...warehouse.storage.snapshot import Snapshot
+from .h15 import SuppliedSeries
 
 ErrataFile = str | os.PathLike[str] | None
 FileOrUrl = str | os.PathLike[str] | None
@@ -31,13 +33,14 @@ class Rules:
 
     user_errata: str | None = None  # None keeps those that the warehouse has
     bundled_errata: bool = True
-    h15: FileOrUrl = None
+    h15: SuppliedSeries | None = None  # None adds nothing to the values that the warehouse has
 
     @classmethod
     def load(cls, errata: ErrataFile, bundled_errata: bool = True, h15: FileOrUrl = None) -> "Rules":
-        """Reads and checks the user's file at once, before any slow work."""
+        """Reads and checks the user's errata at once, before any slow work. The series is fetched only when needed."""
+        series = SuppliedSeries(os.fspath(h15)) if h15 else None
         if not (errata := errata or os.environ.get("IRS_RATES_ERRATA")):
-            return cls(None, bundled_errata, h15)
+            return cls(None, bundled_errata, series)
         try:
             text = decode(Path(errata).read_bytes())
         except (OSError, IrsRatesError) as error:
@@ -45,7 +48,7 @@ class Rules:
                 f"{errata}: cannot read the errata: {getattr(error, 'strerror', None) or error}"
             ) from error
         parse_errata(text, str(errata))
-        return cls(text, bundled_errata, h15)
+        return cls(text, bundled_errata, series)
 
     def errata(self, settings: Settings) -> list[Erratum]:
         return (bundled_errata() if self.bundled_errata else []) + parse_errata(
@@ -53,8 +56,36 @@ class Rules:
         )
 
     def applied_to(self, settings: Settings) -> Settings:
+        """The next version's settings. New errata replace the old ones, but new H.15 values join the old ones."""
+        if self.h15:
+            values = observations_from_text(settings.h15) | self.h15.new_values()
+            settings = replace(settings, h15=observations_to_text(values))
         settings = settings if self.user_errata is None else replace(settings, user_errata=self.user_errata)
         return replace(settings, rules_digest=sha256(f"{software_version()} {self.errata(settings)}".encode()))
+
+    def need_a_new_check(self, parent: Snapshot, apply_new_rules: bool) -> bool:
+        """Whether the figures held must be checked again, although no document has come.
+
+        Without `apply_new_rules`, only the user's errata count, and H.15 values for months that the warehouse has
+        reached. The Federal Reserve publishes each month two weeks before the IRS, and that alone is no news.
+        """
+        before, after = parent.manifest.settings, self.applied_to(parent.manifest.settings)
+        if apply_new_rules or after.user_errata != before.user_errata:
+            return after != before
+        if not (added := observations_from_text(after.h15) - observations_from_text(before.h15)):
+            return False
+        months_held = [notice["data_month"] for notice in parent.records(NOTICES) if notice["data_month"]]
+        return bool(months_held) and min(added).month <= max(months_held)
+
+    def h15_warnings(self, newest: Snapshot | None, documents: Collection[str]) -> list[Record]:
+        """Only a run that asked for the series is warned that it could not be had, or lacks a month."""
+        return self.h15.warnings(newest, documents) if self.h15 else []
+
+
+def reference_of(settings: Settings) -> Reference:
+    """The bundled reference series, with the H.15 values that a version keeps."""
+    bundled = bundled_reference()
+    return replace(bundled, h15=replace(bundled.h15, supplied=observations_from_text(settings.h15)))
 
 
 @dataclass(frozen=True)
@@ -83,7 +114,7 @@ def make_draft(
         set_aside=tuple(digest for digest in before.set_aside if digest not in arrived),
     )
     gate = Gate()
-    tables = validate(readings, rules.errata(settings), bundled_reference(), gate, settings.bootstrapped)
+    tables = validate(readings, rules.errata(settings), reference_of(settings), gate, settings.bootstrapped)
     tables |= readings_to_tables(readings)
     if parent is None:
         return Draft(None, tables, settings)
