@@ -62,15 +62,18 @@ def _from_neighbours(rates: Sequence[Bounds | None], at: int, largest_move: int)
 
 
 def describe_unknown_months(keys: Sequence[Key], rates: Sequence[Bounds]) -> list[str]:
-    """A line for each way in which unknown months were bounded."""
+    """A line for each way in which unknown months were filled in."""
     months: dict[str, list[date]] = defaultdict(list)
     for key, rate in zip(keys, rates, strict=True):
-        if key.month and rate.source == IN_H15:
-            slack = (
-                f", give or take {show_rate(checks.H15.passes_up_to)}" if rate.width else ", which was the IRS's rate"
-            )
-            months[f"bounded by {IN_H15}{slack}"].append(key.month)
-        elif key.month and rate.source == BY_NEIGHBOURS:
-            move = show_rate(LARGEST_MONTHLY_MOVE[key.table])
-            months[f"bounded by the neighbouring months and the largest real monthly move, {move}"].append(key.month)
+        if key.month and rate.source in (IN_H15, BY_NEIGHBOURS):
+            months[_how_filled(key, rate)].append(key.month)
     return [f"no rate is held for {describe_months(each)}: {how}" for how, each in months.items()]
+
+
+def _how_filled(key: Key, rate: Bounds) -> str:
+    if rate.source == BY_NEIGHBOURS:
+        move = show_rate(LARGEST_MONTHLY_MOVE[key.table])
+        return f"bounded by the neighbouring months and the largest real monthly move, {move}"
+    if rate.width:
+        return f"bounded by {IN_H15}, give or take {show_rate(checks.H15.passes_up_to)}"
+    return f"taken from {IN_H15}, which was then the IRS's rate"
