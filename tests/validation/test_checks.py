@@ -19,6 +19,7 @@ CURVE, SPOT, LUMP_SUM = "yield_curve", "spot_segment_rates", "minimum_present_va
 AVERAGE, ADJUSTED, WEIGHTED = "average_segment_rates", "adjusted_segment_rates", "weighted_average_rates"
 TREASURY, COMPOSITE = "treasury_30_year_rates", "composite_corporate_rates"
 TRANSITIONAL, LONG_RUN = "transitional_segment_rates", "twenty_five_year_averages"
+RANGES = "permissible_ranges"
 MAY_2026, APRIL = history()["2026-31"], date(2026, 4, 1)
 
 
@@ -39,7 +40,8 @@ def named(findings, severity):
 
 
 def printed(rows):
-    return {key: row.values for key, row in rows.items() if row.status != "derived"}
+    """Leaves out the rows that validation adds: the derived ones, and the copy of each average's range."""
+    return {key: row.values for key, row in rows.items() if row.status != "derived" and key.table != RANGES}
 
 
 def own_rows(reading):
@@ -115,7 +117,7 @@ def test_off_by_one_basis_point_is_published_as_printed_with_a_warning(check):
 
 def test_a_check_without_inputs_is_not_run_and_confirms_nothing(check):
     rows, findings = check(MAY_2026, reference=Reference())
-    assert named(findings, "not_run") == {"average_24_months", "corridor", "weighted_average"}
+    assert named(findings, "not_run") == {"average_24_months", "corridor", "h15", "weighted_average"}
     assert not any(row.confirmed for key, row in rows.items() if key.table in (AVERAGE, ADJUSTED, WEIGHTED))
 
 
