@@ -37,6 +37,7 @@ def rebuild(
             pipeline.take(
                 replace(parsed, rejection="no longer read as a rate notice; its figures stand") if is_lost else parsed
             )
+        pipeline.retry_unreadable()
         if pipeline.settings.bootstrapped:
             pipeline.take_readings(bundled_readings())
         return pipeline.finish("rebuild", accept_changes=accept_changes)
