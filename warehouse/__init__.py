@@ -1,13 +1,15 @@
 """The warehouse: archive, versions, reading, look-ups and exports. Reading loads no Prefect, suite or PDF library."""
 
-from ..schemas.errors import IrsRatesError, NotHeldError, UsageError
-from .lookups.answers import CurveAnswer, Projection, RatesAnswer, TreasuryAnswer
+from ..schemas.errors import CashFlowError, IrsRatesError, NotHeldError, UsageError
+from .lookups.answers import CurveAnswer, PresentValue, Projection, RatesAnswer, TreasuryAnswer
 from .warehouse import Warehouse
 
 __all__ = [
+    "CashFlowError",
     "CurveAnswer",
     "IrsRatesError",
     "NotHeldError",
+    "PresentValue",
     "Projection",
     "RatesAnswer",
     "TreasuryAnswer",

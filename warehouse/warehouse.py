@@ -14,7 +14,7 @@ from ..schemas.changes import changed_rows
 from ..schemas.errors import UsageError
 from ..schemas.readings import Key
 from ..schemas.tables import find_table
-from .lookups.answers import CurveAnswer, Projection, RatesAnswer, TreasuryAnswer, with_its_assumptions
+from .lookups.answers import CurveAnswer, PresentValue, Projection, RatesAnswer, TreasuryAnswer, with_its_assumptions
 from .lookups.arguments import Number, lookback_months, one_or_several, optional, optional_text, whole_number, yes_or_no
 from .lookups.funding import funding_choices, funding_curve, funding_rates
 from .lookups.held_rows import HeldRows
@@ -24,6 +24,8 @@ from .lookups.premium import premium_rates
 from .lookups.projection import project
 from .lookups.selection import select_held
 from .lookups.typed_dates import Day, parse_date, parse_optional_date, parse_optional_month
+from .present_value.basis import basis_of
+from .present_value.choice import Plan, Rates, choose_rates
 from .presentation.explain import Explanation, explain
 from .presentation.exports import export, write_file
 from .presentation.status import Status, status_of
@@ -162,6 +164,43 @@ class Warehouse:
             parse_optional_date(valuation_date),
             funding_choices(lookback, law, unadjusted, transitional, full_curve),
         )
+
+    def present_value(
+        self,
+        payments: "str | os.PathLike[str] | pd.DataFrame",
+        valuation_date: "Day | None" = None,
+        lookback: Lookback | None = None,
+        *,
+        plan_year_start: "Day | None" = None,
+        law: str | None = None,
+        unadjusted: bool = False,
+        transitional: bool = False,
+        full_curve: bool = False,
+        stability: str | None = None,
+        rates: Rates | None = None,
+        shift: Number | Iterable[Number] = 0,
+        semiannual: bool = False,
+        sheet: str | None = None,
+        time_column: str | None = None,
+        amount_column: str | None = None,
+        decimal: str | None = None,
+        date_order: str | None = None,
+    ) -> PresentValue:
+        """Discount the payments in a CSV file, a workbook or a DataFrame.
+
+        The rates are those of `funding`; with `stability`, those of `lump_sum`; or `rates`, which needs no warehouse
+        and may be percentages or another look-up's answer. The options from `sheet` on settle an ambiguous file.
+        """
+        from .cash_flows.payments import read_payments
+        from .cash_flows.sheet import layout_of
+        from .present_value.valuation import value_payments
+
+        day = parse_optional_date(valuation_date)
+        elections = funding_choices(0, law, unadjusted, transitional, full_curve)
+        plan = Plan(day, lookback, optional(plan_year_start), optional_text(stability), elections)
+        basis = basis_of(choose_rates(lambda: self._held, rates, plan), shift, yes_or_no(semiannual, "semiannual"))
+        layout = layout_of(sheet, time_column, amount_column, decimal, date_order)
+        return value_payments(read_payments(payments, day, layout), basis, day)
 
     def project(self, months: Number = 12, shift: Number | Iterable[Number] = 0) -> list[Projection]:
         """Coming months' rates if spot rates stay at the latest plus `shift` basis points (one, or one a segment)."""

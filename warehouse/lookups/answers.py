@@ -6,6 +6,8 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+import pyarrow as pa
+
 
 @dataclass(frozen=True)
 class RatesAnswer:
@@ -61,6 +63,29 @@ class CurveAnswer:
     plan_year: int
     version: int
     curve: dict[float, float]  # maturity in years to rate
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True)
+class PresentValue:
+    """What payments are worth on the valuation date. Nothing here is rounded."""
+
+    present_value: float
+    effective_interest_rate: float | None  # the one annual rate that gives the same total
+    duration: float | None  # Macaulay's: the mean time to payment in years, weighted by present value
+    modified_duration: float | None  # the percent by which the value falls for each point that all rates rise
+    by_segment: tuple[float, ...]  # each segment's part of the present value
+    payment_count: int
+    undiscounted: float
+    first_segment: float | None  # the rates used, after any shift; None for the full curve
+    second_segment: float | None
+    third_segment: float | None
+    shift: tuple[float, ...]  # in basis points, for each segment
+    compounding: str
+    valuation_date: date | None
+    source: RatesAnswer | CurveAnswer | None = field(hash=False)  # the look-up; None for rates given outright
+    # For each payment: row, date (if given), time, amount, segment, rate, discount_factor and present_value.
+    payments: pa.Table = field(compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
 
 

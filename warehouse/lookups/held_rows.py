@@ -9,6 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import pyarrow as pa
 
 from ...schemas.arrow import Record
+from ...schemas.eras import SERIES, checked_as, was_printed
 from ...schemas.errors import NotHeldError
 from ...schemas.months import month_name, months_between
 from ...schemas.readings import Key
@@ -76,11 +77,15 @@ def remembered(
 def not_held(snapshot: Snapshot, key: Key, held: Sequence[date]) -> NotHeldError:
     """The error for an absent row. It says whether a check withheld the row, and which of `held` is nearest."""
     message = f"not held: the {key}."
+    checked = checked_as(key)
     withheld = [
         finding
         for finding in snapshot.records(FINDINGS, withheld=True)
-        if Key.of(finding["table"], finding).covers(key) or key.covers(Key.of(finding["table"], finding))
+        if (about := Key.of(finding["table"], finding)).covers(checked) or checked.covers(about)
     ]
+    series = [each for each in SERIES if each.table == key.table and key.basis in (None, each.basis)]
+    if series and key.month and not any(was_printed(each, key.month) for each in series):
+        message += " The IRS printed none for that month."
     if withheld:
         message += f" It was withheld from Notice {withheld[0]['notice_id']}: {withheld[0]['message']}"
     if not held or (month := key.month) is None:

@@ -1,0 +1,57 @@
+"""Brings a pandas DataFrame, or any column of Python values, into the form of a sheet."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...schemas.errors import UsageError
+from .headers import find_header, no_header_error
+from .sheet import Cells, Layout, Sheet, compute, require_within_limits, text_array
+
+_NAME = "the DataFrame (counting rows from 0)"
+_NUMBERS = (int, float, Decimal, np.integer, np.floating)
+
+
+def read_frame(frame: Any, layout: Layout) -> Sheet:
+    import pandas as pd
+
+    if hasattr(frame, "to_pandas"):  # an Arrow table, or a Polars frame
+        frame = frame.to_pandas()
+    if not isinstance(frame, pd.DataFrame | pd.Series):
+        raise UsageError(f"the payments must be a file's path or a DataFrame, not {type(frame).__name__}")
+    table: Any = pd.DataFrame(frame)  # pyright: ignore[reportUnknownArgumentType]
+    if any(name is not None and name not in table.columns for name in table.index.names):
+        table = table.reset_index(allow_duplicates=True)
+    require_within_limits("the DataFrame", *table.shape)
+    names = [str(name) for name in table.columns]
+    if not find_header([names], layout):
+        raise no_header_error("the DataFrame", [names], layout)
+    return Sheet(_NAME, names, [_cells_of_series(series) for _, series in table.items()], first_row=0)
+
+
+def cells_of(values: Sequence[object]) -> Cells:
+    """None is an empty cell."""
+    stored = [value if _is_number(value) else np.nan for value in values]
+    written = ["" if value is None or _is_number(value) else _as_text(value) for value in values]
+    return Cells(text_array(written), np.array(stored, np.float64))
+
+
+def _cells_of_series(series: Any) -> Cells:
+    if series.dtype.kind in "iuf":
+        return Cells(pa.repeat("", len(series)), series.to_numpy(np.float64, na_value=np.nan))
+    if series.dtype.kind == "M":
+        days: Any = pa.array(series.dt.tz_localize(None) if getattr(series.dtype, "tz", None) else series)  # pyright: ignore[reportUnknownVariableType]
+        return Cells(compute.cast(compute.cast(days, pa.date32(), safe=False), pa.string()).fill_null(""))
+    return cells_of(series.astype(object).where(series.notna(), None).tolist())
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool | np.timedelta64)
+
+
+def _as_text(value: object) -> str:
+    return value.isoformat()[:10] if isinstance(value, date) else str(value)

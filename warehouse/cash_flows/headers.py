@@ -1,0 +1,127 @@
+"""Finds the header row, and tells from each name what its column holds."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import zip_longest
+from typing import Literal, NamedTuple
+
+from ...schemas.errors import CashFlowError
+from .sheet import Layout, quoted
+
+Role = Literal["time", "date", "amount", "segment"]
+ROWS_SEARCHED = 200
+_NAMES_SHOWN = 8
+
+
+def _set_of(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_TIME_WORDS = _set_of("time times t year years yr yrs")
+_DATE_WORDS = _set_of("date dates paydate")
+_AMOUNT_WORDS = _set_of("amount amounts amt payment payments cashflow cashflows cf")
+# Words that leave a name's meaning as it was. 'Payment date' says when; 'Birth date' and 'Valuation date' do not.
+_QUALIFIERS = _AMOUNT_WORDS | _set_of("pay paid due expected projected projection benefit plan calendar of the to")
+_NOT_AMOUNTS = _set_of("pv npv present discounted cumulative number no count probability")
+_UNITS = _set_of(
+    "in usd us eur gbp dollars dollar thousands thousand millions million 000 000s s k m mm "
+    "years year yrs yr y months month quarters weeks days yyyy yy dd"
+)
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FROM_THE_VALUATION_DATE = re.compile(r"\b(?:from|since|after) (?:the )?val(?:uation)?(?: date)?")
+
+
+class Header(NamedTuple):
+    position: int  # of its row, counting from 0
+    names: list[str]
+
+
+def find_header(rows: Sequence[Sequence[str]], layout: Layout) -> Header | None:
+    """The first row that names a column for when and one for how much, alone or joined to the row above it."""
+    above: Sequence[str] = ()
+    for position, row in enumerate(rows):
+        joined = [" ".join(pair) for pair in zip_longest(above, row, fillvalue="")]
+        has_figures = any(cell.strip()[:1].isdigit() for cell in (*above, *row))
+        for names in [row] if has_figures else [row, joined]:
+            when, amounts = when_candidates(names, layout), amount_candidates(names, layout)
+            if when and amounts and len({*when, *amounts}) > 1:
+                return Header(position, [" ".join(name.split()) for name in names])
+        above = row
+    return None
+
+
+def no_header_error(name: str, rows: Sequence[Sequence[str]], layout: Layout) -> CashFlowError:
+    """Shows the row that comes nearest to being a header, and says what it lacks."""
+    filled = [row for row in rows if any(cell.strip() for cell in row)]
+    if not filled:
+        return CashFlowError(f"{name} is empty")
+    nearest = max(
+        filled, key=lambda row: (len(row) > 1, bool(when_candidates(row, layout) or amount_candidates(row, layout)))
+    )
+    when = repr(layout.time_column) if layout.time_column else "for when (time, year, t or date)"
+    amount = repr(layout.amount_column) if layout.amount_column else "for how much (amount, payment or cash flow)"
+    lacking = [
+        f"a column {wanted}"
+        for wanted, candidates in ((when, when_candidates), (amount, amount_candidates))
+        if not candidates(nearest, layout)
+    ]
+    shown = ", ".join([quoted(cell.strip()) for cell in nearest if cell.strip()][:_NAMES_SHOWN])
+    return CashFlowError(
+        f"{name} needs a header row with {' and '.join(lacking) or 'a column for when and another for how much'}; "
+        f"the nearest to one has {shown}. --time-column and --amount-column choose columns by other names."
+    )
+
+
+def when_candidates(names: Sequence[str], layout: Layout) -> list[int]:
+    return _candidates(names, layout.time_column, ("time", "date"))
+
+
+def amount_candidates(names: Sequence[str], layout: Layout) -> list[int]:
+    return _candidates(names, layout.amount_column, ("amount",))
+
+
+def segment_candidates(names: Sequence[str]) -> list[int]:
+    return _candidates(names, None, ("segment",))
+
+
+def _candidates(names: Sequence[str], chosen: str | None, roles: tuple[Role, ...]) -> list[int]:
+    if chosen:
+        return [at for at, name in enumerate(names) if name.casefold().split() == chosen.casefold().split()]
+    return [at for at, name in enumerate(names) if role_of(name) in roles]
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> Role | None:
+    plain = " ".join(words_of(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", name))))
+    words = _FROM_THE_VALUATION_DATE.sub("", plain).replace("cash flow", "cashflow").split()
+    present = set(words)
+    if (
+        present & _DATE_WORDS
+        and present <= _DATE_WORDS | _QUALIFIERS | {"mm", "dd", "yy", "yyyy"}
+        and "to" not in words
+    ):
+        return "date"
+    # 'Payment year' is a time, but 'Payments in year' and 'Plan year payments' are amounts.
+    subject = [
+        word for word in words[: words.index("in") if "in" in words else None] if word not in _UNITS - _TIME_WORDS
+    ]
+    nouns = [word for word in subject if word in _AMOUNT_WORDS or word not in _QUALIFIERS]
+    is_amount = bool(nouns) and (nouns[-1] in _AMOUNT_WORDS or (nouns[0] in _AMOUNT_WORDS and "per" in nouns))
+    names_a_time = present & _TIME_WORDS and present <= _TIME_WORDS | _QUALIFIERS | _UNITS
+    if names_a_time and (not is_amount or (words[0] in _TIME_WORDS and not present.isdisjoint({"of", "to"}))):
+        return "time"
+    if is_amount and present.isdisjoint(_NOT_AMOUNTS | _DATE_WORDS) and not re.search("[#%]", name):
+        return "amount"
+    return "segment" if present - {"number", "no", "rate"} in ({"segment"}, {"seg"}) and words[-1] != "rate" else None
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell under the header only gives its column's unit: 'years', '($000)', 'mm/dd/yyyy'."""
+    return set(words_of(text)) <= _UNITS
+
+
+def words_of(name: str) -> list[str]:
+    """['cash', 'flow', 'usd'] for 'CashFlow_USD'."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).casefold())

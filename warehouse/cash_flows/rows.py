@@ -1,0 +1,104 @@
+"""Tells the payments from the other rows of a sheet: empty rows, remarks and totals."""
+
+import re
+
+import numpy as np
+
+from ...schemas.errors import CashFlowError
+from .columns import Columns
+from .payment_dates import is_date
+from .sheet import Flags, Floats, Positions, Sheet, first_of, quoted
+
+_TOTAL = r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum|summe|gesamt)"
+_NAMES_A_TOTAL = rf"^\W*{_TOTAL}\b|\btotals?\W*$"
+_IS_ONLY_THE_WORD_TOTAL = rf"^\W*{_TOTAL}\W*$"
+_STARTS_AS_PROSE = r"^(?:[\pL*`]|\(\pL|\(\d\) \pL|#+ |[-=_]{3,}$)"
+_FIGURE = re.compile(r"\W*\d[\d.,' ]*\W*")
+_FEWEST_ROWS_TO_TOTAL = 2
+
+
+def payment_rows(sheet: Sheet, columns: Columns, has_time: Flags, amounts: Floats) -> Flags:
+    """Which rows must be read as payments. Each other row that is not empty is named in a note."""
+    _refuse_payments_above_the_header(sheet, columns)
+    is_whole = has_time & ~np.isnan(amounts)
+    is_empty = np.logical_and.reduce(
+        [each.cells.is_blank for each in (columns.when, columns.amount, columns.segment, *columns.others) if each]
+    )
+    is_payment = ~is_empty
+    is_payment[0] &= not columns.has_row_of_units
+    odd = np.flatnonzero(is_payment & ~is_whole)
+    totals = odd[_is_labelled_total(columns, odd) & ~has_time[odd]]
+    is_payment[totals] = False
+    odd = odd[is_payment[odd]]
+    remarks = odd[_is_remark(columns, odd) & ~has_time[odd] & np.isnan(amounts[odd])]
+    is_payment[remarks] = False
+    if len(remarks):
+        text = next(filter(None, (cells[int(remarks[0])] for cells in sheet.columns)))
+        sheet.notes.append(f"Left out, for having no time and no amount: {sheet.rows_named(remarks)} ({quoted(text)}).")
+    _refuse_totals_with_a_time(sheet, columns, is_payment)
+    _note_totals(sheet, totals, amounts, is_payment)
+    _settle_last_row(sheet, columns, amounts, is_payment)
+    return is_payment
+
+
+def _is_labelled_total(columns: Columns, rows: Positions) -> Flags:
+    when = columns.when.cells.take(rows)
+    labels = [each.cells.take(rows).matches(_NAMES_A_TOTAL) for each in (columns.segment, *columns.others) if each]
+    return when.matches(_NAMES_A_TOTAL) | (when.is_blank & np.logical_or.reduce(labels, initial=False))
+
+
+def _is_remark(columns: Columns, rows: Positions) -> Flags:
+    """A heading or a footnote starts in the left of our two columns, or in neither, and leaves the right one empty."""
+    left, right = (each.cells.take(rows) for each in sorted(columns[:2], key=lambda each: each.position))
+    return left.matches("^#+ ") | (right.is_blank & (left.is_blank | left.matches(_STARTS_AS_PROSE)))
+
+
+def _refuse_payments_above_the_header(sheet: Sheet, columns: Columns) -> None:
+    for number, row in enumerate(sheet.titles, 1):
+        when, amount = (row[each.position].strip() if each.position < len(row) else "" for each in columns[:2])
+        if (_FIGURE.fullmatch(when) or is_date(when)) and _FIGURE.fullmatch(amount):
+            raise CashFlowError(f"{sheet.name}, row {number}: it looks like a payment, but it is above the header")
+
+
+def _refuse_totals_with_a_time(sheet: Sheet, columns: Columns, is_payment: Flags) -> None:
+    for column in columns.others:
+        is_total = is_payment & column.cells.matches(_IS_ONLY_THE_WORD_TOTAL)
+        if (at := first_of(is_total)) is not None and (is_payment & ~is_total).any():
+            raise sheet.error(
+                at,
+                f"it has a time like a payment, but is labelled {quoted(column.cells[at])}. "
+                "Delete it if it adds up other rows, or change its label.",
+            )
+
+
+def _note_totals(sheet: Sheet, totals: Positions, amounts: Floats, is_payment: Flags) -> None:
+    if not len(totals):
+        return
+    sheet.notes.append(f"Left out, as {'a total' if len(totals) == 1 else 'totals'}: {sheet.rows_named(totals)}.")
+    stated, payments = amounts[totals], amounts[is_payment]
+    candidates = [*stated[[0, -1]], stated.sum()]  # a grand total, first or last, or subtotals alone
+    if not np.isnan(stated).any() and not any(_is_sum(each, payments) for each in candidates):
+        sheet.notes.append(
+            f"The total in row {sheet.first_row + totals[-1]} is {stated[-1]:,.2f}, but the payments add up to "
+            f"{payments.sum():,.2f}. Check that none is missing."
+        )
+
+
+def _settle_last_row(sheet: Sheet, columns: Columns, amounts: Floats, is_payment: Flags) -> None:
+    """A last row that adds up the others is a total if it has no time. If it has one, only the user can tell."""
+    rows = np.flatnonzero(is_payment)
+    above = amounts[rows[:-1]]
+    if np.count_nonzero(above) < _FEWEST_ROWS_TO_TOTAL or not _is_sum(amounts[last := int(rows[-1])], above):
+        return
+    row = sheet.first_row + last
+    if columns.when.cells.is_blank[last]:
+        is_payment[last] = False
+        sheet.notes.append(f"Left out, as a total: row {row}, which has no time and is the sum of the rows above it.")
+    else:
+        sheet.notes.append(f"Row {row} is the sum of the rows above it. It has a time, so it was counted as a payment.")
+
+
+def _is_sum(total: float, amounts: Floats) -> bool:
+    """Each amount may have been rounded as it was saved, to the cent or to the dollar, after the total was taken."""
+    rounded_to = 1 if (amounts == amounts.round()).all() and (abs(amounts) >= 100).any() else 0.01
+    return bool(abs(total - amounts.sum()) <= rounded_to * np.sqrt(len(amounts)) + 1e-12 * abs(total))

@@ -1,0 +1,111 @@
+"""Reads the sheet of an .xlsx workbook that holds the payments."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+import openpyxl
+
+from ...schemas.errors import CashFlowError, IrsRatesError
+from .frames import cells_of
+from .headers import ROWS_SEARCHED, Header, find_header, no_header_error
+from .sheet import Layout, Sheet, quoted, require_within_limits
+
+# A workbook is read some fifty times slower than CSV. This is about 500,000 payments.
+MAX_UNPACKED_MEGABYTES = 50
+_EXCELS_LAST_ROW = 1_048_576
+_COLUMNS_SEARCHED = 256
+_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+
+Row = tuple[object, ...]
+
+
+def read_workbook(name: str, content: bytes, layout: Layout) -> Sheet:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions that it drops
+            return _read(name, content, layout)
+    except IrsRatesError:
+        raise
+    except Exception as error:  # openpyxl, zipfile and the XML parser each fail in their own ways
+        raise CashFlowError(f"{name} is damaged, or is not an .xlsx workbook ({error})") from error
+
+
+def _read(name: str, content: bytes, layout: Layout) -> Sheet:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 1_000_000:
+            raise CashFlowError(
+                f"{name} is too large: the limit for a workbook is {MAX_UNPACKED_MEGABYTES} MB unpacked. "
+                "Save the payments as CSV."
+            )
+        if "xl/workbook.xml" not in archive.namelist():
+            raise CashFlowError(f"{name} is a zip file, but not an .xlsx workbook; save it as .xlsx or CSV")
+        is_uncalculated = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
+    values: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    title, head, header = _choose_sheet(name, values, layout)
+    where = f"{name}, sheet {title!r}"
+    # Past the header's last name there can be a label such as 'Total', but no column that we read.
+    width = max(at for at, each in enumerate(header.names) if each) + 2
+    first_row = header.position + 2
+    formulas: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+    rows = list(_rows(formulas[title], first_row, width, values_only=True))
+    require_within_limits(where, len(rows), width)
+    if any(_is_formula(cell) for row in rows for cell in row):
+        rows = _with_results(rows, _rows(values[title], first_row, width, values_only=False), is_uncalculated)
+    columns = [cells_of([row[at] for row in rows]) for at in range(width)]
+    notes = [f"Of the workbook's sheets, only {title!r} was read."] if len(values.worksheets) > 1 else []
+    return Sheet(where, [*header.names, ""][:width], columns, first_row, head[: header.position], notes=notes)
+
+
+def _choose_sheet(name: str, workbook: Any, layout: Layout) -> tuple[str, list[list[str]], Header]:
+    wanted = layout.sheet and layout.sheet.casefold()
+    sheets = [each for each in workbook.worksheets if wanted in (None, each.title.strip().casefold())]
+    if not sheets:
+        names = ", ".join(map(repr, workbook.sheetnames))
+        raise CashFlowError(f"{name} has no sheet {layout.sheet!r}; its sheets are {names}")
+    heads: dict[str, list[list[str]]] = {each.title: _head(each) for each in sheets}
+    found = {title: header for title, head in heads.items() if (header := find_header(head, layout))}
+    if not found:
+        raise no_header_error(name, [row for head in heads.values() for row in head], layout)
+    if len(found) > 1:
+        names = " and ".join(map(quoted, found))
+        raise CashFlowError(f"{name}: the sheets {names} each hold payments; choose one with --sheet")
+    [(title, header)] = found.items()
+    return title, heads[title], header
+
+
+def _head(sheet: Any) -> list[list[str]]:
+    rows = islice(_rows(sheet, 1, _COLUMNS_SEARCHED, values_only=True), ROWS_SEARCHED)
+    return [[_head_text(cell) for cell in row] for row in rows]
+
+
+def _head_text(cell: object) -> str:
+    return "" if cell is None else str(cell.date() if isinstance(cell, datetime) else cell)
+
+
+def _rows(sheet: Any, first_row: int, width: int, values_only: bool) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state a size that leaves rows out
+    return islice(sheet.iter_rows(min_row=first_row, max_col=width, values_only=values_only), _EXCELS_LAST_ROW)
+
+
+def _is_formula(cell: object) -> bool:
+    return cell.startswith("=") if isinstance(cell, str) else type(cell).__name__.endswith("Formula")
+
+
+def _with_results(rows: list[Row], saved: Iterator[Any], is_uncalculated: bool) -> list[Row]:
+    """Puts each formula's saved result in its place. One with no result stays as text, to be refused if it is needed.
+
+    Libraries that write workbooks save no result, or save 0 and ask Excel to calculate when it opens the file.
+    """
+
+    def result(written: object, cell: Any) -> object:
+        if not _is_formula(written):
+            return cell.value  # an array formula fills cells beside its own
+        is_missing = (cell.value is None and cell.data_type != "str") or (is_uncalculated and cell.value == 0)
+        return (written if isinstance(written, str) else "={...}") if is_missing else cell.value
+
+    return [tuple(map(result, row, cells)) for row, cells in zip(rows, saved, strict=True)]
