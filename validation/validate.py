@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ..schemas.arrow import Tables, to_arrow
-from ..schemas.readings import Key, Reading
+from ..schemas.readings import LEFT_NO_ROWS, Key, Reading
 from ..schemas.reference import Reference
 from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
 from . import rows
@@ -103,5 +103,5 @@ def _is_withheld(finding: Finding, published: dict[Key, rows.Row], sound: set[st
     key = finding.subject.key
     if finding.severity != "error" or key is None or finding.subject.notice_id in sound:
         return False
-    # Which rows a malformed table had is unknown, so its notice lacks some whatever else is published.
-    return finding.check == "malformed_table" or not any(map(key.covers, published))
+    # We cannot tell which rows the unread rates were for, so the notice lacks some whatever else is published.
+    return finding.check in LEFT_NO_ROWS or not any(map(key.covers, published))

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from ...schemas.eras import average_of, high_percents, lawful_high_percents, narrowest_range_of
 from ...schemas.law import PERMISSIBLE_RANGE
-from ...schemas.rates import rounded, show_rate
+from ...schemas.rates import rounded, show_rate, show_unrounded
 from ...schemas.readings import Key
 from ...schemas.tables import RANGES, WEIGHTED
 from .. import checks
@@ -19,6 +19,7 @@ from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim, Measurement, compare, count_faults
 from ..machinery.working import lay_out
 from ..rows import Row
+from .weighted import unrounded_average
 
 
 def without_repeated_ranges(claims: Sequence[Claim]) -> list[Claim]:
@@ -65,12 +66,19 @@ def check_wider_ranges(audit: Audit) -> None:
     """Runs once the averages have been recomputed, because a range is taken from the unrounded average."""
     withhold_ranges_of_withheld_averages(audit)
     measurements: list[Measurement] = []
+    recomputed: list[Claim] = []
     for claim in audit.known.live(RANGES.name):
         [average, *_] = _averages_behind(audit, claim)
-        measurements.append(_against_printed_average(claim, average.values[0], _percents(claim.key)))
+        if average.confirmed and not average.inexact and (unrounded := unrounded_average(audit, average)):
+            measurements.append(_against_unrounded_average(claim, *unrounded))
+            recomputed.append(claim)
+        else:
+            measurements.append(_against_printed_average(claim, average.values[0], _percents(claim.key)))
         if not average.row.quoted:
             measurements.append(_against_narrowest_range(claim, average))
     audit.settle("wider_ranges", measurements)
+    for claim in recomputed:
+        claim.confirmed = not claim.withheld and not claim.inexact and not claim.doubt
 
 
 def withhold_ranges_of_withheld_averages(audit: Audit) -> None:
@@ -116,6 +124,19 @@ def _against_printed_average(claim: Claim, average: int, percents: Sequence[int]
     working = lay_out(claim, exact, lambda at: f"{percents[at]}% x {show_rate(average)}")
     expected = Bounds.exactly(rounded(exact))
     return compare(checks.PERMISSIBLE_RANGE, claim, expected, "the printed average gives", working)
+
+
+def _against_unrounded_average(claim: Claim, lowest: Fraction, highest: Fraction) -> Measurement:
+    """The two bounds on the average differ only if some of its 48 monthly rates are not known exactly."""
+    percents = _percents(claim.key)
+    low, high = ([average * percent / 100 for percent in percents] for average in (lowest, highest))
+    heading = "The unrounded average is worked out in the check of the weighted average."
+    working = lay_out(claim, low, lambda at: f"{percents[at]}% x {show_unrounded(lowest)}", heading)
+    if highest != lowest:
+        heading = "That is at its lowest, since some monthly rates are not known exactly. At its highest:"
+        working += "\n" + lay_out(claim, high, lambda at: f"{percents[at]}% x {show_unrounded(highest)}", heading)
+    expected = Bounds(rounded(low), rounded(high))
+    return compare(checks.WEIGHTED_AVERAGE, claim, expected, "the 48 monthly rates give", working)
 
 
 def _against_narrowest_range(claim: Claim, average: Claim) -> Measurement:

@@ -8,7 +8,7 @@ from ...schemas.eras import expected_plan_year_rows, month_in_table, required_ta
 from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months
 from ...schemas.rates import show_rate, show_rates
-from ...schemas.readings import Key, Reading, Remark
+from ...schemas.readings import LEFT_NO_ROWS, Key, Reading, Remark
 from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL
 from .. import checks
 from ..checks import Check
@@ -36,12 +36,12 @@ def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Err
     if remark.table:
         month = reading.applicable_month if RATE_TABLES[remark.table].month_is else None
         key = Key(remark.table, month and month_in_table(remark.table, month))
-    # A malformed table has left no rows. Any other error puts those of its table, or all the notice's, in doubt.
-    if remark.severity != "error" or remark.check == "malformed_table":
+    if remark.severity != "error" or remark.check in LEFT_NO_ROWS:
         is_accepted = key and any(erratum.excuses_absence(reading, key) for erratum in errata)
         severity = "warning" if is_accepted and remark.severity == "error" else remark.severity
         audit.found.note(remark.check, severity, reading, key, remark.message)
         return
+    # Any other error puts the rows of its table in doubt, or all the rows of the notice if it names no table.
     check = Check(remark.check, remark.message)
     for claim in audit.known.claims_of(reading):
         if remark.table in (None, claim.key.table):

@@ -9,4 +9,5 @@ def describe_finding(finding: Record) -> str:
     if finding.get("file_name"):
         notice = f"{notice} ({finding['file_name']})"
     subject = ", ".join(filter(None, (notice, finding["table"] and str(Key.of(finding["table"], finding)))))
-    return f"{subject}: {finding['message']} [{finding['check']}]"
+    text = f"{finding['message']} [{finding['check']}]"
+    return f"{subject}: {text}" if subject else text
