@@ -1,18 +1,23 @@
-"""The site's listing of newly posted guidance: newest first, fifty files a page, with no subjects."""
+"""One page of the site's listing of newly posted guidance: its files, and its links to the other pages."""
 
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from urllib.parse import unquote, urlsplit
+from functools import partial
 
 from lxml import etree, html
 
 from ..schemas.errors import SourceError
-from ..schemas.notice_ids import notice_id
+from .listed_files import ListedFile, Resolver, file_name_of, linked_files, mentioned_notices
 from .site import Site, UnusableBodyError
 
-_NOTICE_NUMBER = re.compile(r"n(?:ot(?:ice)?)?[-_ ]*(?:20)?(\d\d)[-_ ]*(\d{1,3})(?!\d)", re.IGNORECASE)
-_NOTICE_NAME = re.compile(r"n[-_ ]|n\d|notice", re.IGNORECASE)
+__all__ = ["ListingError", "ListingPage", "file_name_of", "listing_url", "read_listing_page"]
+
+_PATH = "/downloads/irs-drop"
+# What a pager calls its links, best first. "Older" leads on in a listing that starts with the newest.
+_NEXT = (r"\bnext\b", r"\bolder\b|\b(load|show|view|see) more\b|^more\b", "^[>\u203a\u00bb\u2192]$", r"\bnewer\b")
+_PREVIOUS = (r"\bprev(ious)?\b", "^[<\u2039\u00ab\u2190]$")
+_LAST = (r"\blast\b",)
+_PAGE_NUMBER = re.compile(r"(?:go to )?(?:page ?)?(\d{1,3})")
 
 
 class ListingError(SourceError):
@@ -20,70 +25,81 @@ class ListingError(SourceError):
 
 
 @dataclass(frozen=True)
-class ListedFile:
-    url: str | None  # None if its link leaves the site
-    name: str
-    posted: datetime | None
-    size: str
-    description: str
-
-    @property
-    def is_notice(self) -> bool:
-        """A few names are irregular, so the description may say so instead."""
-        return self.name.lower().endswith("pdf") and any(map(_NOTICE_NAME.match, (self.name, self.description)))
-
-    @property
-    def notice_id(self) -> str | None:
-        """A hint only: a notice is identified by its text."""
-        match = _NOTICE_NUMBER.match(self.name) or _NOTICE_NUMBER.match(self.description)
-        return match and notice_id(f"20{match[1]}", match[2])
-
-    @property
-    def stamp(self) -> str:
-        """Changes when the file is reissued."""
-        return f"{self.posted} {self.size}"
-
-
-@dataclass(frozen=True)
 class ListingPage:
+    url: str
     files: list[ListedFile]
-    has_next: bool
+    # Each is a list of addresses, the likeliest first.
+    next_pages: list[str]
+    previous_pages: list[str]
+    last_pages: list[str]
+
+    @property
+    def has_next(self) -> bool:
+        return bool(self.next_pages)
+
+
+def listing_url(site: Site, number: int = 0) -> str:
+    return site.url_of(f"{_PATH}?page={number}")
 
 
 def read_listing_page(site: Site, number: int, url: str | None = None) -> ListingPage:
-    """Raises SourceError unless it finds rows: an empty listing must never read as 'nothing new'."""
-    url = url or site.url_of(f"/downloads/irs-drop?page={number}")
+    """The page at `url`, which is the run's `number`th from 0.
+
+    Raises ListingError unless it finds files: an empty listing must never read as 'nothing new'.
+    """
+    url = url or listing_url(site, number)
     try:
-        download = site.get(url)
-        if download is None:
-            raise ListingError(f"the listing {url} is not there (HTTP 404); the site may have changed")
-        page = html.document_fromstring(download.content)
+        if (download := site.get(url)) is None:
+            raise ListingError(f"the listing {url} is not there (HTTP 404)")
+        page = html.document_fromstring(_as_ascii(download.content))
     except (UnusableBodyError, etree.LxmlError) as error:
-        raise ListingError(f"the listing {url} is empty or unreadable: {error}") from error
-    files = [file for row in page.iter("tr") if (file := _listed_file(site, url, row))]
+        raise ListingError(f"the listing {url} is unreadable: {error}") from error
+    base = next((site.within_site(each.get("href", ""), download.url) for each in page.iter("base")), None)
+    resolve = partial(site.within_site, on_page=base or download.url)
+    files = linked_files(page, resolve)
+    if not any(file.is_notice for file in files):
+        files += mentioned_notices(download.content.decode(errors="replace"), resolve)
     if not files:
-        raise ListingError(f"the listing {url} has no rows; the site may have refused us or changed")
-    links = (link.get("href", "") for link in page.iter("a"))
-    return ListingPage(files, any(re.search(rf"[?&]page={number + 1}(?!\d)", link) for link in links))
+        raise ListingError(f"the listing {url} links to no files")
+    pager = _Pager(page, resolve)
+    by_query = [address for address in pager.labels if re.search(rf"[?&]page={number + 1}(?!\d)", address)]
+    later = [address for shown, address in pager.numbered() if shown > number + 1]
+    highest_first = [address for _, address in reversed(pager.numbered())]
+    return ListingPage(
+        download.url,
+        files,
+        next_pages=[*pager.called(_NEXT), *by_query, *later],
+        previous_pages=[*pager.called(_PREVIOUS), *highest_first],
+        last_pages=[*pager.called(_LAST), *highest_first[:1]],
+    )
 
 
-def _listed_file(site: Site, page_url: str, row: html.HtmlElement) -> ListedFile | None:
-    cells = {name: cell for cell in row.findall("td") for name in cell.get("class", "").split()}
-    link = cells["views-field-uri"].find(".//a[@href]") if "views-field-uri" in cells else None
-    if link is None:
-        return None
-
-    def text(name: str) -> str:
-        return " ".join(cells[name].text_content().split()) if name in cells else ""
-
-    try:
-        posted = datetime.fromisoformat(text("views-field-field-pup-posted")).replace(tzinfo=UTC)
-    except ValueError:
-        posted = None
-    url = site.within_site(link.get("href", ""), page_url)
-    name = file_name_of(url) if url else text("views-field-uri")
-    return ListedFile(url, name, posted, text("views-field-filesize"), text("views-field-name"))
+def _as_ascii(content: bytes) -> bytes:
+    """lxml takes a page that names no encoding for Latin-1, which would garble a pager's arrows."""
+    return content.decode(errors="replace").encode("ascii", "xmlcharrefreplace")
 
 
-def file_name_of(url: str) -> str:
-    return unquote(urlsplit(url).path.rpartition("/")[2]).strip()
+class _Pager:
+    """The links that may lead to other pages of the listing, each with the words that label it."""
+
+    def __init__(self, page: html.HtmlElement, resolve: Resolver) -> None:
+        self.labels: dict[str, list[str]] = {}
+        for link in page.iter("a", "link"):
+            href = link.get("href", "").partition("#")[0]
+            # A page's address has a number or a query. "Next steps", in the site's menu, has neither.
+            if (re.search(r"[\d?]", href) or link.get("rel")) and ".pdf" not in href.lower() and (url := resolve(href)):
+                words = (link.text_content(), *(link.get(name, "") for name in ("rel", "title", "aria-label", "class")))
+                self.labels.setdefault(url, []).extend(" ".join(re.split(r"[\s_]+", w.strip().lower())) for w in words)
+
+    def called(self, patterns: tuple[str, ...]) -> list[str]:
+        return [
+            url
+            for pattern in patterns
+            for url, labels in self.labels.items()
+            if any(re.search(pattern, label) for label in labels)
+        ]
+
+    def numbered(self) -> list[tuple[int, str]]:
+        """The links labelled 1, 2, 3 and so on, in that order."""
+        matches = ((_PAGE_NUMBER.fullmatch(label), url) for url, labels in self.labels.items() for label in labels)
+        return sorted({(int(match[1]), url) for match, url in matches if match})

@@ -83,10 +83,13 @@ class Site:
             self._client.auth = (base.username, base.password)
         self.requests_made = 0  # Each retry and each redirect counts.
         self.request_limit = math.inf
+        self.keeps_answers = False  # for a client that will continue from this one
+        self._answers: dict[str, Download | IrsRatesError | None] = {}
 
     def continue_from(self, earlier: "Site") -> None:
-        """Take over the count and the pace of another client of the same run."""
+        """Take over from another client of the same run: its count, its pace, and the answers that it kept."""
         self.requests_made, self._next_request = earlier.requests_made, earlier._next_request
+        self._answers = earlier._answers
 
     def close(self) -> None:
         self._client.close()
@@ -108,6 +111,17 @@ class Site:
 
     def get(self, url: str) -> Download | None:
         """None if there is no such page. Raises SourceError if the site refuses or cannot be reached."""
+        try:
+            answer = self._answers.pop(url) if url in self._answers else self._get_with_retries(url)
+        except (SourceError, UnusableBodyError) as error:
+            answer = error
+        if self.keeps_answers:
+            self._answers[url] = answer
+        if isinstance(answer, IrsRatesError):
+            raise answer
+        return answer
+
+    def _get_with_retries(self, url: str) -> Download | None:
         retrying = Retrying(
             retry=retry_if_exception_type(UnreachableError),
             stop=stop_after_attempt(self._attempts),
@@ -138,6 +152,10 @@ class Site:
             raise RequestLimitError(f"the run has made its {self.requests_made} requests")
         time.sleep(max(0.0, self._next_request - time.monotonic()))
         self.requests_made += 1
+
+
+def is_pdf(content: bytes | bytearray) -> bool:
+    return b"%PDF-" in content[:_SNIFFED_BYTES]
 
 
 def _failure_of(url: str, error: httpx.HTTPError) -> SourceError:
@@ -188,7 +206,7 @@ def _whole_body(url: str, response: httpx.Response) -> bytes:
 def _is_cut_short(body: bytearray) -> bool:
     """A PDF must have its end mark. A page may leave out `</html>`, but not stop inside a tag, a table or a list."""
     content = body.lower()
-    if b"%pdf-" in content[:_SNIFFED_BYTES]:
+    if is_pdf(body):
         return b"%%eof" not in content[-8 * _SNIFFED_BYTES :]
     if b"<html" not in content[:_SNIFFED_BYTES] or b"</html>" in content or b"</body>" in content:
         return not content

@@ -1,26 +1,25 @@
-"""History by applicable month: the catalogue's notices by their addresses, later ones through the listing."""
+"""History by applicable month: the catalogue's notices by their addresses, later ones as `update` finds them."""
 
 from contextlib import closing
 from datetime import date
 
-from ...schemas.eras import FIRST_APPLICABLE_MONTH, newest_month_due, required_tables
+from ...schemas.eras import EARLIEST_APPLICABLE_MONTH, FIRST_APPLICABLE_MONTH, newest_month_due
 from ...schemas.errors import SourceError, UsageError
-from ...schemas.months import add_months, month_range, parse_month
+from ...schemas.months import month_range, parse_month
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import Entry, catalogue
-from ...sources.listing import file_name_of
+from ...sources.listed_files import file_name_of
 from ...sources.site import Site
 from ...warehouse.storage.location import Location
 from ...warehouse.storage.snapshot import newest_snapshot
-from ..fetching.discovery import listed_notices, open_new_files
-from ..fetching.downloads import Downloads
+from ..fetching.downloads import SET_ASIDE, Downloads
 from ..fetching.irs_table import compare_with_irs_table
-from ..steps.draft import ErrataFile, Rules
+from ..fetching.missing import KnownNotice, MissingMonths
+from ..fetching.search import MOST_REQUESTS, Search
+from ..steps.draft import ErrataFile, FileOrUrl, Rules
 from ..steps.pipeline import UNRELATED, Parsed, Pipeline
 from ..steps.progress import observer
 from ..steps.summary import MonthResult, RunSummary
-
-_MONTHS_A_NOTICE_MAY_BE_LATE = 3
 
 
 def backfill(
@@ -35,33 +34,35 @@ def backfill(
     both_engines: bool = False,
     refresh: bool = False,
     compare: bool = False,
+    h15: FileOrUrl = None,
 ) -> RunSummary:
     """`refresh` downloads again what an earlier run did; `compare` ends with the IRS's own 417(e) web table."""
     months, site = months_to_backfill(first, last), Site(base_url, user_agent, requests_per_second)
-    return run_backfill(Pipeline(warehouse, Rules.load(errata), both_engines), site, months, refresh, compare)
+    return run_backfill(Pipeline(warehouse, Rules.load(errata, h15=h15), both_engines), site, months, refresh, compare)
 
 
 def months_to_backfill(first: str | date | None, last: str | date | None) -> list[date]:
+    """With no `first`, from September 2007, when the notices took their present form."""
     start, end = parse_month(first or FIRST_APPLICABLE_MONTH), parse_month(last or date.today())
+    if end < EARLIEST_APPLICABLE_MONTH:
+        raise UsageError(f"the notices begin with applicable month {EARLIEST_APPLICABLE_MONTH:%Y-%m}")
     if start > end:
-        raise UsageError(f"the first month, {start:%Y-%m}, is after the last, {end:%Y-%m}")
-    if end < FIRST_APPLICABLE_MONTH:
-        raise UsageError(f"the notices begin with applicable month {FIRST_APPLICABLE_MONTH:%Y-%m}")
-    return month_range(max(start, FIRST_APPLICABLE_MONTH), end)
+        advice = "" if first else f"; give --from, which can go back to {EARLIEST_APPLICABLE_MONTH:%Y-%m}"
+        raise UsageError(f"the first month, {start:%Y-%m}, is after the last, {end:%Y-%m}{advice}")
+    return month_range(max(start, EARLIEST_APPLICABLE_MONTH), end)
 
 
 def run_backfill(pipeline: Pipeline, site: Site, months: list[date], refresh: bool, compare: bool) -> RunSummary:
-    summary, downloads = pipeline.summary, Downloads(pipeline, site)
-    entries = [entry for entry in catalogue() if entry.applicable_month in months]
+    summary, downloads, entries = pipeline.summary, Downloads(pipeline, site, refresh), _entries_of(months)
     later = [month for month in months if catalogue()[-1].applicable_month < month <= date.today()]
-    failures: dict[str, str] = {}
+    failures: dict[Entry, str] = {}
     with pipeline, closing(site):
         try:
             for done, entry in enumerate(entries):
                 observer.get().step("Fetching notices", done, len(entries))
-                failures[entry.notice_id] = _take_catalogued(downloads, entry, refresh)
+                failures[entry] = _take_catalogued(downloads, entry)
             if later:
-                _take_listed(downloads, later)
+                _search_past_the_catalogue(downloads, later, refresh)
         except SourceError as error:
             summary.source_error = str(error)  # What came before the refusal is still published.
         pipeline.finish("backfill", apply_new_rules=False)
@@ -71,71 +72,86 @@ def run_backfill(pipeline: Pipeline, site: Site, months: list[date], refresh: bo
     return summary
 
 
-def _take_catalogued(downloads: Downloads, entry: Entry, refresh: bool) -> str:
+def _entries_of(months: list[date]) -> list[Entry]:
+    """September 2007 has the last notice of the early form and the first of today's. A range that starts there
+    asks for today's form, and so starts with the second."""
+    entries = [entry for entry in catalogue() if entry.applicable_month in months]
+    if months[0] != FIRST_APPLICABLE_MONTH:
+        return entries
+    *early_form, _ = (entry for entry in entries if entry.applicable_month == FIRST_APPLICABLE_MONTH)
+    return entries[len(early_form) :]
+
+
+def _take_catalogued(downloads: Downloads, entry: Entry) -> str:
     """Try each address until one gives the whole notice. Returns what went wrong, in case none does."""
     urls = [downloads.site.url_of(path) for path in entry.paths]
     visits = {
         url: visit
         for url in urls
-        if not refresh and (visit := downloads.last_visit(url)) and entry.notice_id in visit.notice_ids
+        if (visit := downloads.last_visit(url))
+        and (entry.notice_id in visit.notice_ids if entry.notice_id else visit.notice_ids)
     }
     failures: list[str] = []
     for url in sorted(urls, key=lambda url: url not in visits):
         parsed = (downloads.resume(visits[url]) if url in visits else None) or downloads.download(url)
         if downloads.is_set_aside(parsed.sha256):
-            return "a rollback set it aside"
-        if entry.notice_id not in parsed.notice_ids:
+            return SET_ASIDE
+        if (notice_id := _notice_in(parsed, entry, downloads.pipeline)) is None:
             cause = parsed.rejection or ("it holds another notice" if parsed.notice_ids else UNRELATED)
             failures.append(f"{file_name_of(url)}: {cause}")
             continue
         downloads.pipeline.take(parsed)
-        if _is_whole(parsed, entry) and not any(other in visits for other in urls[urls.index(url) + 1 :]):
+        if parsed.is_whole(notice_id) and not any(other in visits for other in urls[urls.index(url) + 1 :]):
             break
     return "; ".join(failures)
 
 
-def _is_whole(parsed: Parsed, entry: Entry) -> bool:
-    for reading in (each for each in parsed.readings if each.notice_id == entry.notice_id):
-        keys = [row.key for row in reading.rows]
-        has_all_tables = all(any(map(required.covers, keys)) for required in required_tables(reading.applicable_month))
-        return has_all_tables and not any(remark.severity == "error" for remark in reading.remarks)
-    return True  # already held
+def _notice_in(parsed: Parsed, entry: Entry, pipeline: Pipeline) -> str | None:
+    """The number of the entry's notice, if the document holds it. An entry with no number is matched by its month."""
+    notices = (*map(KnownNotice.of, parsed.readings), *map(KnownNotice.from_row, pipeline.notices_held))
+    of_the_month = (notice.notice_id for notice in notices if notice.month == entry.applicable_month)
+    return next(
+        (each for each in ([entry.notice_id] if entry.notice_id else of_the_month) if each in parsed.notice_ids), None
+    )
 
 
-def _take_listed(downloads: Downloads, months: list[date]) -> None:
-    end = add_months(months[-1], _MONTHS_A_NOTICE_MAY_BE_LATE)
-    files = [
-        file
-        for file in listed_notices(downloads, months[0])
-        if not file.posted or months[0] <= file.posted.date() < end
-    ]
-    for _, parsed, _ in open_new_files(downloads, files, {}):
-        if parsed.rejection:  # If it was a rate notice, its month shows as missing.
-            downloads.pipeline.summary.skipped.append((parsed.name, parsed.rejection))
-        elif not parsed.readings or any(each.applicable_month in (*months, None) for each in parsed.readings):
-            downloads.pipeline.take(parsed)
+def _search_past_the_catalogue(downloads: Downloads, months: list[date], refresh: bool) -> None:
+    held = [row for row in downloads.pipeline.notices_held if row["origin"] != "bundled" and not refresh]
+    known = [*KnownNotice.from_entries(catalogue()), *map(KnownNotice.from_row, held)]
+    missing = MissingMonths(known, months[0], months[-1], date.today())
+    if missing.gaps:
+        # The catalogued notices are known to exist, so fetching them does not count against the search's limit.
+        Search(downloads, missing, downloads.site.requests_made + MOST_REQUESTS).run(fail_on_any_new_trouble=False)
 
 
 def _results(
-    pipeline: Pipeline, months: list[date], entries: list[Entry], failures: dict[str, str]
+    pipeline: Pipeline, months: list[date], entries: list[Entry], failures: dict[Entry, str]
 ) -> list[MonthResult]:
     newest = newest_snapshot(pipeline.writer.store)
-    notices = [row for row in newest.records(NOTICES) if row["origin"] != "bundled"] if newest else []
+    rows = [row for row in newest.records(NOTICES) if row["origin"] != "bundled"] if newest else []
+    held = {row["notice_id"]: row["applicable_month"] for row in rows}
     withheld = {row["notice_id"] for row in newest.records(FINDINGS, withheld=True)} if newest else set[str]()
-    results: list[MonthResult] = []
-    for month in months:
-        expected = [entry.notice_id for entry in entries if entry.applicable_month == month]
-        for notice in dict.fromkeys(
-            expected or [row["notice_id"] for row in notices if row["applicable_month"] == month] or [None]
-        ):
-            if any(row["notice_id"] == notice for row in notices):
-                is_new = notice in pipeline.summary.notices
-                results.append(
-                    MonthResult(month, "withheld" if notice in withheld else "landed" if is_new else "held", notice)
-                )
-            elif notice is None and month > newest_month_due(date.today()):
-                results.append(MonthResult(month, "not due"))
-            else:
-                otherwise = "not tried" if pipeline.summary.source_error else "not in the listing"
-                results.append(MonthResult(month, "missing", notice, failures.get(notice or "", otherwise)))
-    return results
+    unexplained = "not tried" if pipeline.summary.source_error else "not found on the site"
+
+    def results_of(month: date, entry: Entry | None) -> list[MonthResult]:
+        number = entry and entry.notice_id
+        found = [notice for notice in held if (notice == number if number else held[notice] == month)]
+        if found:
+            return [MonthResult(month, outcome_of(notice), notice) for notice in found]
+        if entry:
+            return [MonthResult(month, "missing", number, failures.get(entry, unexplained))]
+        if month <= catalogue()[-1].applicable_month:
+            return [MonthResult(month, "no notice", None, "the IRS printed none")]
+        if month > newest_month_due(date.today()):
+            return [MonthResult(month, "not due")]
+        return [MonthResult(month, "missing", None, unexplained)]
+
+    def outcome_of(notice: str) -> str:
+        return "withheld" if notice in withheld else "landed" if notice in pipeline.summary.notices else "held"
+
+    return [
+        result
+        for month in months
+        for entry in [each for each in entries if each.applicable_month == month] or [None]
+        for result in results_of(month, entry)
+    ]

@@ -1,22 +1,31 @@
 """The monthly run: find, fetch and ingest what is new."""
 
+from collections.abc import Sequence
 from contextlib import closing
+from contextvars import ContextVar
 from datetime import date
+from typing import NoReturn
 
 from ...schemas.errors import SourceError
-from ...schemas.months import add_months, gaps_in
+from ...schemas.months import add_months
+from ...sources.catalogue import catalogue
 from ...sources.site import Site
 from ...warehouse.presentation.status import status_of
 from ...warehouse.storage.location import Location
-from ...warehouse.storage.snapshot import newest_snapshot
-from ..fetching.discovery import listed_notices, open_new_files
+from ...warehouse.storage.snapshot import Snapshot, newest_snapshot
 from ..fetching.downloads import Downloads
-from ..steps.draft import ErrataFile, Rules
+from ..fetching.missing import KnownNotice, MissingMonths
+from ..fetching.search import Search
+from ..steps.draft import ErrataFile, FileOrUrl, Rules
+from ..steps.inputs import Input
 from ..steps.pipeline import Pipeline
 from ..steps.summary import RunSummary
 from .bootstrap import take_history
 
 _MONTHS_A_GAP_IS_SOUGHT = 24
+
+# A flow's parameters are JSON, so the site that `look_first` has asked cannot be one of them.
+_site_of_the_look: ContextVar[Site | None] = ContextVar("site_of_the_look", default=None)
 
 
 def update(
@@ -27,37 +36,103 @@ def update(
     user_agent: str | None = None,
     requests_per_second: float | None = None,
     today: date | None = None,
+    h15: FileOrUrl = None,
 ) -> RunSummary:
     """An empty warehouse starts from the bundled history. Both PDF engines read each new notice."""
     site = Site(base_url, user_agent, requests_per_second)
-    return run_update(Pipeline(warehouse, Rules.load(errata), both_engines=True), site, today)
+    return run_update(Pipeline(warehouse, Rules.load(errata, h15=h15), both_engines=True), site, today)
 
 
 def run_update(pipeline: Pipeline, site: Site, today: date | None = None) -> RunSummary:
-    summary = pipeline.summary
+    summary, today = pipeline.summary, today or date.today()
+    if earlier := _site_of_the_look.get():
+        site.continue_from(earlier)
     with pipeline, closing(site):
-        held = {row["notice_id"]: row["applicable_month"] for row in pipeline.notices_held if row["applicable_month"]}
+        known = list(map(KnownNotice.from_row, pipeline.notices_held))
         if pipeline.start is None:
-            held = {each.notice_id: each.applicable_month for each in take_history(pipeline) if each.applicable_month}
+            known = list(map(KnownNotice.of, take_history(pipeline)))
         try:
-            _take_new_notices(Downloads(pipeline, site), held)
+            Search(Downloads(pipeline, site), _missing_months(known, today)).run(fail_on_any_new_trouble=True)
         except SourceError as error:
             summary.source_error = str(error)  # What came before the refusal is still published.
         # An upgrade alone must not make a version, least of all over a rollback: that is for `rebuild`.
         pipeline.finish("update", apply_new_rules=False)
     newest = newest_snapshot(pipeline.writer.store)
-    if newest and (status := status_of(newest, today or date.today())).overdue_warning:
-        summary.notes.append(f"Warning: {status.overdue_warning}")
+    if newest and (overdue := status_of(newest, today).overdue_warning):
+        summary.notes.insert(0, f"Warning: {overdue}")
     return summary
 
 
-def _take_new_notices(downloads: Downloads, held: dict[str, date]) -> None:
-    pipeline, months = downloads.pipeline, set(held.values())
-    newest = max(months, default=add_months(date.today(), -_MONTHS_A_GAP_IS_SOUGHT))
-    since = min([newest, *(gap for gap in gaps_in(months) if gap > add_months(newest, -_MONTHS_A_GAP_IS_SOUGHT))])
-    for file, parsed, failed_before in open_new_files(downloads, listed_notices(downloads, since), held):
-        # A broken file is tried on every run, but fails only the first, unless it may be a missing month's notice.
-        if parsed.rejection and failed_before and file.posted and file.posted.date().replace(day=1) in months:
-            pipeline.summary.skipped.append((parsed.name, parsed.rejection))
-        else:
-            pipeline.take(parsed)
+def _missing_months(known: list[KnownNotice], today: date) -> MissingMonths:
+    """The months after the newest notice, and any gap in the two years before it."""
+    if not any(notice.month for notice in known):  # With nothing to count from, the catalogue gives a start.
+        start = add_months(today, -_MONTHS_A_GAP_IS_SOUGHT)
+        known = [*known, *KnownNotice.from_entries(each for each in catalogue() if each.applicable_month <= start)]
+    newest = max(notice.month for notice in known if notice.month)
+    return MissingMonths(known, add_months(newest, 1 - _MONTHS_A_GAP_IS_SOUGHT), None, today)
+
+
+class PendingUpdate:
+    """There is something to read or publish. An update run inside `with` this reuses the answers already had."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+
+    def __enter__(self) -> None:
+        self._token = _site_of_the_look.set(self._site)
+
+    def __exit__(self, *_: object) -> None:
+        _site_of_the_look.reset(self._token)
+
+
+def look_first(
+    warehouse: Location = None,
+    *,
+    base_url: str | None = None,
+    errata: ErrataFile = None,
+    user_agent: str | None = None,
+    requests_per_second: float | None = None,
+    today: date | None = None,
+    h15: FileOrUrl = None,
+) -> RunSummary | PendingUpdate:
+    """Run `update` until it has a document to parse or a version to publish. Most runs end before that."""
+    site = Site(base_url, user_agent, requests_per_second)
+    site.keeps_answers = True
+    with closing(site):
+        pipeline = _LookingPipeline(warehouse, Rules.load(errata, h15=h15))
+        if pipeline.start is None:
+            return PendingUpdate(site)
+        try:
+            summary = run_update(pipeline, site, today)
+        except _ThereIsWork:
+            return PendingUpdate(site)
+    pipeline.save_state()
+    return summary
+
+
+class _ThereIsWork(Exception):
+    """Ends a look."""
+
+
+class _LookingPipeline(Pipeline):
+    """Stops at the first real work. It holds its records back, lest the run that follows take news for old news."""
+
+    def __init__(self, warehouse: Location, rules: Rules) -> None:
+        super().__init__(warehouse, rules, both_engines=True)
+        self._unsaved: dict[str, bytes] = {}
+
+    def parse(self, inputs: Sequence[Input]) -> NoReturn:
+        raise _ThereIsWork
+
+    def validate(self, parent: Snapshot | None, accept_changes: bool) -> NoReturn:
+        raise _ThereIsWork
+
+    def read_state(self, path: str) -> bytes | None:
+        return self._unsaved.get(path) or super().read_state(path)
+
+    def write_state(self, path: str, content: bytes) -> None:
+        self._unsaved[path] = content
+
+    def save_state(self) -> None:
+        for path, content in self._unsaved.items():
+            super().write_state(path, content)

@@ -3,16 +3,19 @@
 import json
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
+from ...parsers.document import PARSER_VERSION
 from ...schemas.readings import Source
-from ...sources.listing import file_name_of
-from ...sources.site import Site, UnusableBodyError
+from ...sources.listed_files import file_name_of
+from ...sources.probes import is_document
+from ...sources.site import Download, Site, UnusableBodyError
 from ...warehouse.storage.manifest import sha256
 from ..steps.inputs import Input
 from ..steps.pipeline import Parsed, Pipeline
 
 ABSENT = "not found (HTTP 404)"
+SET_ASIDE = "a rollback set it aside"
 
 
 @dataclass(frozen=True)
@@ -26,54 +29,101 @@ class Visit:
     last_modified: str | None = None
     failure: str | None = None
     stamp: str | None = None  # the listing's date and size, if the listing led there
+    parser_version: int | None = None  # Format 1 did not record it.
+
+    @property
+    def is_by_this_parser(self) -> bool:
+        return self.parser_version == PARSER_VERSION
+
+    @property
+    def is_unreadable_notice(self) -> bool:
+        return bool(self.failure and self.sha256)
 
 
 class Downloads:
-    def __init__(self, pipeline: Pipeline, site: Site) -> None:
+    def __init__(self, pipeline: Pipeline, site: Site, refresh: bool = False) -> None:
+        """`refresh` disregards what earlier runs recorded."""
         self.pipeline = pipeline
         self.site = site
+        self.has_seen_a_document = False
+        self._refresh = refresh
 
     def last_visit(self, url: str) -> Visit | None:
+        if self._refresh:
+            return None
         try:
-            found = json.loads(self.pipeline.writer.store.read(_path(url)) or b"")
+            found = json.loads(self.pipeline.read_state(_record_path(url)) or b"")
             return Visit(**found | {"notice_ids": tuple(found["notice_ids"])})
         except (ValueError, TypeError, KeyError):
             return None  # absent or damaged: either way, the address is opened again
 
     def remember(self, visit: Visit) -> None:
-        self.pipeline.writer.store.write(_path(visit.url), json.dumps(asdict(visit)).encode())
+        self.pipeline.write_state(_record_path(visit.url), json.dumps(asdict(visit)).encode())
 
     def download(self, url: str, stamp: str | None = None, posted: datetime | None = None) -> Parsed:
-        """Fetch, parse and archive. The record comes last, so that a kill at any point only repeats this document."""
-        visit = Visit(url, _iso(datetime.now(UTC)), stamp=stamp)
+        """Fetch, parse and archive what should be there. If it is not, that is a rejection."""
+        try:
+            download, cause = self.pipeline.fetch(self.site, url), ABSENT
+        except UnusableBodyError as error:
+            download, cause = None, str(error)
+        if download:
+            self.has_seen_a_document |= is_document(url, download.content)
+            return self.read(url, download, stamp, posted)
+        self.remember(Visit(url, _iso(datetime.now(UTC)), failure=cause, stamp=stamp))
+        return Parsed(url, rejection=cause)
+
+    def try_address(self, url: str) -> Download | None:
+        """Fetch what may not be there. Its absence is not recorded, since it may be issued tomorrow."""
         try:
             download = self.pipeline.fetch(self.site, url)
-            parsed = Parsed(url, rejection=ABSENT)
-        except UnusableBodyError as error:
-            download, parsed = None, Parsed(url, rejection=str(error))
-        if download:
-            modified = max(filter(None, (download.last_modified, posted)), default=None)
-            visit = replace(visit, last_modified=_iso(modified) if modified else visit.at)
-            parsed = self._parse(visit, download.content)
-        self.remember(replace(visit, sha256=parsed.sha256, notice_ids=parsed.notice_ids, failure=parsed.rejection))
-        return parsed
+        except UnusableBodyError:
+            return None
+        if download is None or not is_document(url, download.content):
+            return None
+        self.has_seen_a_document = True
+        return download
+
+    def read(self, url: str, download: Download, stamp: str | None = None, posted: datetime | None = None) -> Parsed:
+        """Parse and archive a download, unless this parser has already failed to read the same bytes."""
+        now = datetime.now(UTC)
+        modified = max(filter(None, (download.last_modified, posted)), default=now)
+        visit, last = Visit(url, _iso(now), last_modified=_iso(modified), stamp=stamp), self.last_visit(url)
+        if last and last.failure and last.is_by_this_parser and last.sha256 == sha256(download.content):
+            self.remember(replace(last, stamp=stamp or last.stamp))
+            return Parsed(url, last.sha256, rejection=last.failure)
+        return self._parse(visit, download.content)
 
     def resume(self, visit: Visit) -> Parsed | None:
         """A document that an earlier run downloaded, from the archive; None if it is no longer there."""
         content = self.pipeline.writer.archived(visit.sha256)
+        if content is not None and visit.failure and visit.is_by_this_parser:
+            return Parsed(visit.url, visit.sha256, rejection=visit.failure)
         return None if content is None else self._parse(visit, content)
 
     def is_set_aside(self, digest: str) -> bool:
         return digest in self.pipeline.settings.set_aside
 
     def _parse(self, visit: Visit, content: bytes) -> Parsed:
+        """The record comes last, so that a kill at any point only repeats this document."""
         source = Source("", file_name_of(visit.url), "download", visit.url, visit.last_modified)
-        return self.pipeline.parse([Input(visit.url, lambda: content, source)])[0]
+        [parsed] = self.pipeline.parse([Input(visit.url, lambda: content, source)])
+        outcome = replace(visit, sha256=parsed.sha256, notice_ids=parsed.notice_ids, failure=parsed.rejection)
+        self.remember(replace(outcome, parser_version=PARSER_VERSION))
+        return parsed
 
 
-def _path(url: str) -> str:
-    """By path alone, so that moving to a mirror does not fetch everything again."""
-    return f"state/downloads/{sha256(urlsplit(url).path.encode())[:32]}.json"
+def place_of(url: str) -> str:
+    """An address without its host, so that moving to a mirror does not fetch everything again.
+
+    The query counts only if the path names no PDF, as in `/get?file=n-26-44.pdf`.
+    """
+    parts = urlsplit(url)
+    names_a_pdf = unquote(parts.path).strip().lower().endswith(".pdf")
+    return parts.path if names_a_pdf or not parts.query else f"{parts.path}?{parts.query}"
+
+
+def _record_path(url: str) -> str:
+    return f"state/downloads/{sha256(place_of(url).encode())[:32]}.json"
 
 
 def _iso(moment: datetime) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import partial
 from operator import itemgetter
 from types import TracebackType
 from typing import Self
@@ -13,9 +12,10 @@ from typing import Self
 from ...parsers.document import PARSER_VERSION, RejectedDocumentError, UnreadableNoticeError
 from ...parsers.isolation.pool import ReaderPool, worker_count
 from ...schemas.arrow import Record
+from ...schemas.eras import required_tables
 from ...schemas.errors import IrsRatesError
 from ...schemas.reading_tables import source_of
-from ...schemas.readings import Key, Reading, Source
+from ...schemas.readings import Key, Reading
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import bulletin_of
 from ...sources.listing import ListingPage, read_listing_page
@@ -29,7 +29,7 @@ from .draft import Draft, Rules, make_draft
 from .inputs import Input
 from .progress import observer
 from .summary import RunSummary
-from .unreadable import keep_unreadable, unreadable_sources
+from .unreadable import Unreadable, keep_unreadable, kept_unreadable
 
 _MOST_RACES_LOST = 20
 UNRELATED = "it holds no rate notice"
@@ -43,15 +43,18 @@ class Parsed:
     """What became of one document. With no notices and no rejection, it is on another subject."""
 
     name: str
-    sha256: str = ""
+    sha256: str = ""  # A rejected document has one only if it is archived, as an unreadable notice.
     notice_ids: tuple[str, ...] = ()
     readings: list[Reading] = field(default_factory=list[Reading])  # none if it was already held
     rejection: str | None = None
 
-    @property
-    def is_unreadable_notice(self) -> bool:
-        """Of the rejected documents, only these are archived, and so have a hash."""
-        return bool(self.rejection and self.sha256)
+    def is_whole(self, notice_id: str) -> bool:
+        """Whether the notice was read with all its tables and no error, so that no other copy is needed."""
+        for reading in (each for each in self.readings if each.notice_id == notice_id):
+            keys = [row.key for row in reading.rows if not row.quoted]
+            has_all_tables = all(any(map(key.covers, keys)) for key in required_tables(reading.applicable_month, keys))
+            return has_all_tables and not any(remark.severity == "error" for remark in reading.remarks)
+        return True  # already held
 
 
 class Pipeline:
@@ -108,6 +111,12 @@ class Pipeline:
     def publish(self, draft: Draft, note: str) -> int | None:
         return self.writer.publish(draft.tables, draft.parent, note, draft.settings)
 
+    def read_state(self, path: str) -> bytes | None:
+        return self.writer.store.read(path)
+
+    def write_state(self, path: str, content: bytes) -> None:
+        self.writer.store.write(path, content)
+
     def holds(self, digest: str) -> bool:
         return digest in self._held or digest in self._documents
 
@@ -129,20 +138,25 @@ class Pipeline:
             self._documents.add(reading.source.sha256)
         self.summary.notices = list(dict.fromkeys(reading.notice_id for reading in self._readings))
 
-    def unreadable_documents(self) -> list[Source]:
+    def unreadable_documents(self) -> list[Unreadable]:
         """The archived documents that were rejected as unreadable, and have not been read or set aside since."""
         return [
-            source
-            for source in unreadable_sources(self.writer.store)
-            if not self.holds(source.sha256) and source.sha256 not in self.settings.set_aside
+            each
+            for each in kept_unreadable(self.writer.store)
+            if not self.holds(each.source.sha256) and each.source.sha256 not in self.settings.set_aside
         ]
+
+    def archived_input(self, document: Unreadable) -> Input:
+        def load() -> bytes:
+            if (content := self.writer.archived(document.source.sha256)) is None:
+                raise RejectedDocumentError(f"archive/{document.source.sha256} is missing or damaged")
+            return content
+
+        return Input(document.name, load, document.source)
 
     def retry_unreadable(self) -> None:
         """Parse the unreadable documents again. One that still fails has failed a run before, so it is only listed."""
-        inputs = [
-            Input(source.url or source.file_name, partial(self._from_archive, source.sha256), source)
-            for source in self.unreadable_documents()
-        ]
+        inputs = list(map(self.archived_input, self.unreadable_documents()))
         for parsed in self.parse(inputs):
             if parsed.rejection:
                 self.summary.skipped.append((parsed.name, parsed.rejection))
@@ -208,11 +222,6 @@ class Pipeline:
                 f"{len(compared - differing)} downloaded notice(s) confirm the bundled figures{named}."
             )
 
-    def _from_archive(self, digest: str) -> bytes:
-        if (content := self.writer.archived(digest)) is None:
-            raise RejectedDocumentError(f"archive/{digest} is missing or damaged")
-        return content
-
     def _parse_one(self, each: Input) -> Parsed:
         try:
             return self._read_and_archive(each, each.load())
@@ -231,9 +240,10 @@ class Pipeline:
         try:
             found = self._pool.read(content, source, both)
         except UnreadableNoticeError as error:
-            keep_unreadable(self.writer, content, source)
             kept = f"It is kept as archive/{digest}, for `irs-rates rebuild` to try after an upgrade"
-            return Parsed(each.name, digest, rejection=f"{str(error).rstrip('.')}. {kept}")
+            cause = f"{str(error).rstrip('.')}. {kept}"
+            keep_unreadable(self.writer, content, source, cause)
+            return Parsed(each.name, digest, rejection=cause)
         if found:
             self.writer.archive(content)
         readings = [replace(reading, bulletin=reading.bulletin or bulletin_of(reading.notice_id)) for reading in found]

@@ -57,9 +57,9 @@ def test_update_pages_as_far_as_it_must_and_catches_up_and_then_has_nothing_to_d
     assert set(Warehouse().pandas("notices").engine.dropna()) == {"both"}
 
     program = f"""
-import sys
+import datetime, sys
 from irs_rates import flows
-summary = flows.update(base_url={site.url!r})
+summary = flows.update(base_url={site.url!r}, today=datetime.date(2026, 5, 20))
 print(summary.exit_status, summary.published, "great_expectations" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "0 False False\n"
     assert site.downloads() == []
@@ -71,7 +71,7 @@ def test_not_yet_overdue_and_refused_are_told_apart(site, update, cli):
     assert [cli("status", "--check", "--as-of", day).status for day in ("2026-03-25", "2026-03-26")] == [0, 1]
     site.always[LISTING] = (403, {}, b"")
     assert update().exit_status == 3
-    site.always, site.rows = {}, []
+    site.always, site.rows, site.files = {}, [], {}
     assert update().exit_status == 3
 
 

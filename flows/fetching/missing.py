@@ -1,0 +1,116 @@
+"""Which months' notices a run is looking for, and which known notices stand on either side of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import zip_longest
+
+from ...schemas.arrow import Record
+from ...schemas.eras import newest_month_due
+from ...schemas.months import add_months, month_range
+from ...schemas.notice_ids import year_and_serial
+from ...schemas.readings import Reading
+from ...sources.catalogue import Entry
+
+# Numbers are given out before notices are issued: September 2009's was 2009-77, and October's 2009-76.
+NUMBERS_OUT_OF_ORDER = 5
+MONTHS_A_NOTICE_MAY_BE_LATE = 3
+
+
+@dataclass(frozen=True)
+class KnownNotice:
+    notice_id: str
+    month: date | None  # applicable; a notice of 25-year averages has none
+    bulletin: str | None = None
+    url: str | None = None
+
+    @classmethod
+    def of(cls, reading: Reading) -> "KnownNotice":
+        return cls(reading.notice_id, reading.applicable_month, reading.bulletin, reading.source.url)
+
+    @classmethod
+    def from_row(cls, notice: Record) -> "KnownNotice":
+        return cls(notice["notice_id"], notice["applicable_month"], notice["bulletin"], notice["url"])
+
+    @classmethod
+    def from_entries(cls, entries: Iterable[Entry]) -> list["KnownNotice"]:
+        return [cls(each.notice_id, each.applicable_month, each.bulletin) for each in entries if each.notice_id]
+
+    @property
+    def number(self) -> tuple[int, int]:
+        return year_and_serial(self.notice_id)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Consecutive months that lack a notice."""
+
+    months: list[date]
+    before: KnownNotice
+    after: KnownNotice | None  # None for the months after the newest notice
+    has_begun: bool  # False if its first month is still to come
+    is_overdue: bool
+
+    def spans_number(self, notice_id: str, leeway: int = NUMBERS_OUT_OF_ORDER) -> bool:
+        year, serial = year_and_serial(notice_id)
+        is_late_enough = (year, serial + leeway) >= self.before.number
+        return is_late_enough and (self.after is None or (year, serial - leeway) <= self.after.number)
+
+    def spans_date(self, posted: date, months_late: int = MONTHS_A_NOTICE_MAY_BE_LATE) -> bool:
+        return self.months[0] <= posted and (
+            self.after is None or posted < add_months(self.months[-1], 1 + months_late)
+        )
+
+    def is_suggested_by(self, notice_id: str | None, posted: date | None) -> bool:
+        """Whether a file's number or its date, or its lack of both, allows it to be one of these months' notices."""
+        fits = (notice_id and self.spans_number(notice_id), posted and self.spans_date(posted))
+        return any(fits) or not (notice_id or posted)
+
+    def is_pointed_at_by(self, notice_id: str | None, posted: date | None) -> bool:
+        """Stricter: the file was posted in one of these months, or neither its number nor its date rules them out."""
+        if posted and self.spans_date(posted, months_late=0):
+            return True
+        leeway = NUMBERS_OUT_OF_ORDER if self.is_overdue else 0
+        return (not notice_id or self.spans_number(notice_id, leeway)) and (not posted or self.spans_date(posted))
+
+
+class MissingMonths:
+    """The months from `first` to `last` that have no known notice. With no `last`, the next month always counts."""
+
+    def __init__(self, known: Iterable[KnownNotice], first: date, last: date | None, today: date) -> None:
+        self.first, self.last, self.today = first, last, today
+        self.known: dict[str, KnownNotice] = {}
+        self.gaps: list[Gap] = []  # newest first
+        self.learn(known)
+
+    def learn(self, notices: Iterable[KnownNotice]) -> None:
+        for notice in notices:
+            if notice.url or notice.notice_id not in self.known:
+                self.known[notice.notice_id] = notice
+        by_month = {each.month: each for each in sorted(self.known.values(), key=lambda n: n.number) if each.month}
+        months = sorted(by_month)
+        self.gaps = []
+        for before, after in zip_longest(months, months[1:]):
+            start = add_months(before, 1)
+            end = add_months(after, -1) if after else max(start, self.today)
+            if lacking := month_range(max(start, self.first), min(end, self.last or end)):
+                has_begun, is_overdue = lacking[0] <= self.today, lacking[0] <= newest_month_due(self.today)
+                self.gaps.insert(0, Gap(lacking, by_month[before], by_month.get(after), has_begun, is_overdue))
+
+    def newest_known(self) -> list[KnownNotice]:
+        return sorted(self.known.values(), key=lambda notice: notice.number, reverse=True)
+
+    def wants(self, reading: Reading) -> bool:
+        month = reading.applicable_month
+        return self.last is None or month is None or self.first <= month <= self.last
+
+    def may_be_one(self, notice_id: str | None, posted: date | None) -> bool:
+        """Whether a file might be a missing month's notice, which is reason enough to open it again."""
+        return any(gap.is_suggested_by(notice_id, posted) for gap in self._open_to(notice_id))
+
+    def is_likely_one(self, notice_id: str | None, posted: date | None) -> bool:
+        """Whether everything known of a file fits a missing month, which is reason enough to fail a run again."""
+        return any(gap.is_pointed_at_by(notice_id, posted) for gap in self._open_to(notice_id))
+
+    def _open_to(self, notice_id: str | None) -> list[Gap]:
+        return [] if notice_id in self.known else [gap for gap in self.gaps if gap.has_begun]

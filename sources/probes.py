@@ -1,0 +1,78 @@
+"""Tries each route to the notices with a request or two, to tell which of them work.
+
+A route that is absent or has changed gives a failed `Trial`. A refusal or a network failure raises SourceError.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..schemas.notice_ids import bulletin_html_path, bulletin_pdf_path, notice_pdf_path, year_and_serial
+from .catalogue import Entry, catalogue
+from .listing import ListingError, listing_url, read_listing_page
+from .site import Site, UnusableBodyError, is_pdf
+
+_NOTICES_TRIED = 3
+_DASH = r"(?:-|\u2013|&ndash;|&#8211;)"
+
+
+@dataclass(frozen=True)
+class Trial:
+    route: str
+    url: str
+    works: bool
+    detail: str
+    content: bytes | None = None
+    notice_id: str | None = None  # the notice that the content should hold
+
+
+def try_listing(site: Site) -> Trial:
+    try:
+        notices = [file for file in read_listing_page(site, 0).files if file.is_notice]
+    except ListingError as error:
+        return Trial("listing", listing_url(site), False, str(error))
+    return Trial("listing", listing_url(site), bool(notices), f"its first page links to {len(notices)} notice(s)")
+
+
+def try_notice_address(site: Site) -> Trial:
+    return _try_newest(site, "notice by number", lambda entry: notice_pdf_path(entry.notice_id or ""))
+
+
+def try_bulletin_page(site: Site) -> Trial:
+    return _try_newest(site, "Bulletin as a web page", lambda entry: bulletin_html_path(entry.bulletin))
+
+
+def try_bulletin_pdf(site: Site) -> Trial:
+    return _try_newest(site, "Bulletin as a PDF", lambda entry: bulletin_pdf_path(entry.bulletin))
+
+
+ROUTES = (try_listing, try_notice_address, try_bulletin_page, try_bulletin_pdf)
+
+
+def is_document(url: str, content: bytes) -> bool:
+    """Whether the answer is the PDF or the Bulletin asked for. Some sites answer every address with one page."""
+    if is_pdf(content):
+        return True
+    if not (issue := re.search(r"/irb/(\d{4}-\d+)_IRB$", url)):
+        return False
+    year, serial = year_and_serial(issue[1])
+    text = re.sub(r"<[^<>]*>|&nbsp;", " ", content.decode(errors="replace"))
+    title = rf"Bulletin\W*(?:No\.\s*)?{year}{_DASH}0?{serial}\b"
+    has_rates = re.search(rf"Notice\s+\d+{_DASH}\d", text) and re.search(r"(?:\s\d\.\d\d\b\D{0,20}?){3}", text)
+    return bool(has_rates or re.search(title, text, re.IGNORECASE))
+
+
+def _try_newest(site: Site, route: str, path_of: Callable[[Entry], str]) -> Trial:
+    """The first of the newest catalogued notices that the route gives, or the newest one's failure."""
+    failures: list[Trial] = []
+    for entry in reversed(catalogue()[-_NOTICES_TRIED:]):
+        url = site.url_of(path_of(entry))
+        try:
+            download = site.get(url)
+            detail = "the answer is some other page" if download else "not found (HTTP 404)"
+        except UnusableBodyError as error:
+            download, detail = None, str(error)
+        if download and is_document(url, download.content):
+            return Trial(route, url, True, f"{len(download.content):,} bytes", download.content, entry.notice_id)
+        failures.append(Trial(route, url, False, detail))
+    return failures[0]
