@@ -8,7 +8,7 @@ import sys
 import click
 
 from ..schemas.errors import IrsRatesError
-from . import lookups, operating, reading, running
+from . import lookups, operating, present_value, reading, running
 from .output import warn
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
@@ -26,6 +26,7 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
         lookups.lump_sum,
         lookups.treasury,
         lookups.premium,
+        present_value.present_value,
         lookups.project,
         reading.show,
         reading.explain,

@@ -21,6 +21,7 @@ ONLINE = ("update", "backfill", "schedule")
 @pytest.fixture
 def run_example(cli, default_warehouse):
     shutil.copytree(FIXTURES, "fixtures")
+    shutil.copytree(ROOT / "examples", "examples")
 
     def run(line):
         name, *arguments = shlex.split(line, comments=True)[1:]
