@@ -9,6 +9,7 @@ from datetime import date
 from statistics import mean, quantiles
 
 from irs_rates import flows
+from irs_rates.schemas.corridor_entries import bundled_law
 from irs_rates.schemas.months import month_range, months_between
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.schemas.tables import SEGMENTS
@@ -36,7 +37,7 @@ def back_test(warehouse):
             for key, rates in series.items()
             if key.plan_year and date(key.plan_year - 1, 8, 1) <= latest
         }
-        for each in project_from(spots, latest, printed, max(HORIZONS), (0, 0, 0)):
+        for each in project_from(spots, latest, printed, max(HORIZONS), (0, 0, 0), bundled_law().default_corridor):
             compared = [
                 (
                     "Funding rate",

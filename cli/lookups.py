@@ -121,9 +121,10 @@ def premium(warehouse: "Warehouse", form: str, **choices: Any) -> None:
 @click.option(
     "--shift", default="0", metavar="BP", help="Move spot rates by these basis points: 25, or 25,10,-5 by segment."
 )
+@click.option("--law", metavar="ACT", help="Use this act's corridor, even if the law seems to have changed since.")
 @options.output_format
 @options.opened_warehouse
-def project(warehouse: "Warehouse", months: int, shift: str, form: str) -> None:
+def project(warehouse: "Warehouse", months: int, shift: str, law: str | None, form: str) -> None:
     """Project coming months' funding rates; never stored.
 
     Spot rates are taken to stay at the latest held, or to move at once by --shift and stay there.
@@ -132,7 +133,7 @@ def project(warehouse: "Warehouse", months: int, shift: str, form: str) -> None:
     Example:
       irs-rates project --months 6 --shift -25
     """
-    projections = warehouse.project(months, shift)
+    projections = warehouse.project(months, shift, law=law)
 
     def rates(values: tuple[float, ...]) -> str:
         return " ".join(f"{value:.2f}" for value in values)

@@ -34,7 +34,9 @@ _DIFF_COLUMNS = (
 
 
 @click.command()
-@click.option("--check", is_flag=True, help="Exit 1 if a notice is overdue or a figure is withheld; for a monitor.")
+@click.option(
+    "--check", is_flag=True, help="Exit 1 if a notice is overdue, a figure is withheld or the law has changed."
+)
 @click.option("--as-of", metavar="DATE", help="Judge what is overdue on this day, not today.")
 @options.output_format
 @options.opened_warehouse
@@ -49,12 +51,18 @@ def status(warehouse: "Warehouse", check: bool, as_of: str | None, form: str) ->
     document = asdict(found) | {"needs_attention": found.needs_attention}
     emit(form, document, [asdict(each) for each in found.coverage], _status_lines(found))
     if check and found.needs_attention:
-        warn(f"Needs attention. {found.overdue_warning or 'Figures are withheld.'}")
+        years = ", ".join(str(change.plan_year) for change in found.law_changes)
+        reasons = (
+            years and f"The law seems to have changed for plan year {years}.",
+            found.withheld and "Figures are withheld.",
+            found.overdue_warning,
+        )
+        warn(" ".join(["Needs attention.", *(reason for reason in reasons if reason)]))
         sys.exit(1)
 
 
 def _status_lines(found: "Status") -> list[str]:
-    from ..warehouse.presentation.findings import describe_finding
+    from ..warehouse.presentation.findings import corridor_entry_lines, describe_finding
 
     newest = found.newest_applicable_month
     bundled = (
@@ -84,6 +92,9 @@ def _status_lines(found: "Status") -> list[str]:
     trouble = [f"Withheld: {describe_finding(each)}" for each in found.withheld[:_MOST_WITHHELD_SHOWN]]
     if len(found.withheld) > _MOST_WITHHELD_SHOWN:
         trouble.append("... and more: `irs-rates show findings --severity error`.")
+    if found.law_changes:
+        trouble += (f"Notice {change.notice_id}: {change.message}" for change in found.law_changes)
+        trouble += corridor_entry_lines(found.corridor_entries, "`irs-rates rebuild --errata FILE`")
     if found.overdue_warning:
         trouble.append(f"Warning: {found.overdue_warning} Run `irs-rates update`.")
     never_printed = [

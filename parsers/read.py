@@ -30,7 +30,16 @@ def read_document(content: bytes, source: Source, both_engines: bool = False) ->
     bulletin = bulletin_number(document) if notices else None
     return [
         Reading(
-            each.notice_id, each.data_month, each.rows, each.remarks, source, form, PARSER_VERSION, engine, bulletin
+            each.notice_id,
+            each.data_month,
+            each.rows,
+            each.remarks,
+            source,
+            form,
+            PARSER_VERSION,
+            engine,
+            bulletin,
+            each.statements,
         )
         for each in notices
     ]

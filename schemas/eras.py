@@ -5,6 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from . import law
+from .corridor_entries import bundled_law
+from .corridors import BY_ELECTION, Law
 from .months import add_months, gaps_in
 from .readings import Key
 from .tables import (
@@ -173,8 +175,9 @@ def checked_as(key: Key) -> Key:
     return average_of(key) if is_range and key == narrowest_range_of(average_of(key)) else key
 
 
-def expected_plan_year_rows(month: date) -> list[Key]:
+def expected_plan_year_rows(month: date, acts: Law | None = None) -> list[Key]:
     """The rows, one a plan year, that the tables of this applicable month's notice normally have."""
+    acts = acts or bundled_law()
     keys: list[Key] = []
     for year in law.plan_years_of_month(month) if month >= FIRST_APPLICABLE_MONTH else ():
         if year in law.TRANSITIONAL_SHARE and month.year <= year + 1:
@@ -184,8 +187,9 @@ def expected_plan_year_rows(month: date) -> list[Key]:
         if month >= _FIRST_MONTH_TABULATED.get(year, _FIRST_ADJUSTED_MONTH):
             keys += (
                 Key(ADJUSTED.name, month, year, corridor.law)
-                for corridor in law.corridors_for(year)
-                if corridor.law == law.law_in_force(year, month) or corridor.applies == "by_election"
+                for corridor in acts.corridors_for(year)
+                if corridor == acts.corridor_in_force(year, month)
+                or (corridor.applies == BY_ELECTION and corridor.first_month <= month)
             )
     return keys
 

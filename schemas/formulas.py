@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 
+from .corridors import Limits
 from .eras import narrowest_high_percent
-from .law import LUMP_SUM_SHARE, MATURITIES, PERMISSIBLE_RANGE, SEGMENT_MATURITIES, TRANSITIONAL_SHARE, Corridor
+from .law import LUMP_SUM_SHARE, MATURITIES, PERMISSIBLE_RANGE, SEGMENT_MATURITIES, TRANSITIONAL_SHARE
 from .months import months_before
 from .rates import show_rate
 
@@ -65,12 +66,12 @@ def months_of_25_year_average(plan_year: int) -> tuple[date, ...]:
     return months_before(date(plan_year - 1, 10, 1), 300)
 
 
-def corridor_limits(average_25_years: int, corridor: Corridor) -> tuple[Fraction, Fraction]:
+def corridor_limits(average_25_years: int, corridor: Limits) -> tuple[Fraction, Fraction]:
     centre = max(average_25_years, corridor.floor)
-    return Fraction(centre * corridor.low, 100), Fraction(centre * corridor.high, 100)
+    return Fraction(centre * corridor.low) / 100, Fraction(centre * corridor.high) / 100
 
 
-def adjusted_rate(average_24_months: int, average_25_years: int, corridor: Corridor) -> Fraction:
+def adjusted_rate(average_24_months: int, average_25_years: int, corridor: Limits) -> Fraction:
     """Section 430(h)(2)(C)(iv): the 24-month average, held within the corridor."""
     low, high = corridor_limits(average_25_years, corridor)
     return min(max(Fraction(average_24_months), low), high)

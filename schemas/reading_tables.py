@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
+from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
@@ -11,7 +12,7 @@ import pyarrow as pa
 
 from .arrow import Record, Tables, arrow_schema, to_arrow
 from .rates import as_percent
-from .readings import Figure, Key, PrintedRow, Reading, Remark, Source
+from .readings import Figure, Key, PrintedRow, Reading, Remark, Source, Statement
 from .tables import NOTICES, PRINTED_FIGURES
 
 _READINGS_A_BATCH = 100
@@ -27,6 +28,7 @@ def notice_record(reading: Reading) -> Record:
         "engine": reading.engine,
         "parser_version": reading.parser_version,
         "remarks": json.dumps([asdict(remark) for remark in reading.remarks]),
+        "stated_law": json.dumps([each._asdict() for each in reading.statements], default=float),
     }
 
 
@@ -34,7 +36,7 @@ def figure_records(reading: Reading) -> list[Record]:
     records: list[Record] = []
     for number, row in enumerate(reading.rows):
         shared = row.key._asdict() | {"row": number, "printed_month": row.printed_month, "quoted": row.quoted}
-        shared |= {"notice_id": reading.notice_id, "sha256": reading.source.sha256}
+        shared |= {"notice_id": reading.notice_id, "sha256": reading.source.sha256, "law_heading": row.law_heading}
         records += (
             dict(
                 shared,
@@ -80,6 +82,7 @@ def readings_from_tables(notices: pa.Table, printed_figures: pa.Table) -> list[R
             notice["parser_version"],
             notice["engine"],
             notice["bulletin"],
+            tuple(Statement(**each) for each in json.loads(notice.get("stated_law") or "[]", parse_float=Decimal)),
         )
         for notice in notices.to_pylist()
     ]
@@ -92,4 +95,6 @@ def source_of(notice: Record) -> Source:
 def _printed_row(records: list[Record]) -> PrintedRow:
     first = records[0]
     figures = tuple(Figure(round(r["value"] * 100), r["text"], r["page"], r["line"], r["maturity"]) for r in records)
-    return PrintedRow(Key.of(first["table"], first), figures, first["printed_month"], first["quoted"])
+    return PrintedRow(
+        Key.of(first["table"], first), figures, first["printed_month"], first["quoted"], first.get("law_heading")
+    )

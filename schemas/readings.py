@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
+from .corridors import Percent
 from .months import add_months, month_name
 from .tables import RATE_TABLES
 
@@ -57,6 +58,7 @@ class PrintedRow:
     figures: tuple[Figure, ...]
     printed_month: date | None = None  # the row's own label, where the rest of the notice outvoted it
     quoted: bool = False
+    law_heading: str | None = None  # for adjusted rates, how their table names its law; see `corridors`
 
     @property
     def values(self) -> tuple[int, ...]:
@@ -75,6 +77,19 @@ class Remark:
     severity: Severity
     message: str
     table: str | None = None
+
+
+class Statement(NamedTuple):
+    """What a notice says the law is: a corridor's two percentages, or its floor. A year is None where none is named."""
+
+    low: Percent | None
+    high: Percent | None
+    floor: int | None  # basis points
+    first_plan_year: int | None
+    last_plan_year: int | None
+    is_former: bool = False  # 'before this change, the percentages were ...'
+    act: str | None = None  # the act that the notice names nearest to it
+    place: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +114,7 @@ class Reading:
     parser_version: int
     engine: str | None = None
     bulletin: str | None = None
+    statements: tuple[Statement, ...] = ()
 
     @property
     def applicable_month(self) -> date | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from .errors import UsageError
-from .law import LAWS, PERMISSIBLE_RANGE
+from .law import PERMISSIBLE_RANGE
 
 # From nearest to furthest from what a notice prints.
 STATUSES = ("printed", "corrected", "derived", "reference")
@@ -56,7 +56,11 @@ _DATA_MONTH = Column("month", "date", "The data month: the month whose market da
 _APPLICABLE_MONTH = Column("month", "date", "The applicable month: the month after the data month (first day)")
 _MATURITY = Column("maturity", "number", "Time to the payment, 0.5 to 100 by 0.5", "years")
 _PLAN_YEAR = Column("plan_year", "integer", "The calendar year in which the plan year begins")
-_LAW = Column("law", "string", "The act that first set this corridor for this plan year", choices=tuple(LAWS))
+_LAW = Column(
+    "law",
+    "string",
+    "The act that first set this corridor for this plan year: MAP-21, HATFA, BBA, ARP, IIJA, or one that you add",
+)
 _BASIS = Column("basis", "string", "The monthly rate that is averaged", choices=tuple(PERMISSIBLE_RANGE))
 _HIGH_PERCENT = Column("high_percent", "integer", "The high end of the range, in percent of the weighted average")
 _SEGMENTS = (
@@ -237,6 +241,9 @@ NOTICES = Table(
         Column("engine", "string", "What read a PDF", nullable=True, choices=("pdfium", "pdfplumber", "both")),
         Column("parser_version", "integer", "The version of the parser that read it"),
         Column("remarks", "string", "What the parser noticed, as JSON; these also appear as findings"),
+        Column(
+            "stated_law", "string", "The corridors and floors that the notice's prose states, as JSON", nullable=True
+        ),
     ),
 )
 PRINTED_FIGURES = Table(
@@ -257,6 +264,8 @@ PRINTED_FIGURES = Table(
         Column("printed_month", "date", "The month that the row is labelled with, if outvoted", nullable=True),
         Column("quoted", "boolean", "Whether it is only mentioned in passing; such a figure is not published"),
         _RANGE_KEY,
+        Column("law_heading", "string", "How an adjusted table names its law: unnamed, ARP, or before ARP",
+               nullable=True),
     ),
 )  # fmt: skip
 FINDINGS = Table(

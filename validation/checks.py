@@ -39,6 +39,12 @@ AVERAGE_25_YEARS = Check("average_25_years", "Each 25-year average is the mean o
 CORRIDOR = _normally_exact(
     "corridor", "Each adjusted rate is the 24-month average held within its law's corridor, after any 5% floor"
 )
+STATED_CORRIDOR = Check(
+    "stated_corridor", "The percentages and the floor that a notice's prose states are those of the law held", 0, None
+)
+LAW_CHANGED = Check(
+    "law_changed", "No row follows a corridor that its notice states and the law held lacks", can_be_accepted=False
+)
 TRANSITIONAL_BLEND = _normally_exact(
     "transitional_blend", "Transitional rates blend the 24-month average with the corporate weighted average"
 )

@@ -1,23 +1,23 @@
-"""Errata are data: a misprint, what is right instead, and the evidence. Users add theirs in the same form."""
+"""Reads errata files. An erratum names a misprint or a row that was not found, what is right, and the evidence."""
 
 import tomllib
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
+from ..schemas.corridor_entries import bundled_law, parse_corridors
+from ..schemas.corridors import Law
 from ..schemas.errors import UsageError
-from ..schemas.law import law_in_force
+from ..schemas.law import MATURITIES, PERMISSIBLE_RANGE
 from ..schemas.months import parse_month
 from ..schemas.notice_ids import parse_notice_id
-from ..schemas.rates import as_percent, basis_points, show_rates
+from ..schemas.rates import basis_points
 from ..schemas.readings import Key, Reading
-from ..schemas.tables import CURVE, RATE_TABLES
+from ..schemas.tables import CURVE, LUMP_SUM, RATE_TABLES, Table
 from .machinery.claims import Claim, Rates
-from .machinery.findings import Finding, Subject
 
 _BUNDLED_FILE = Path(__file__).parent / "data" / "errata.toml"
-_LABELS = ("month", "plan_year", "law", "basis")
+_LABELS = ("month", "plan_year", "law", "basis", "high_percent")
 _FIELDS = {
     "notice",
     "table",
@@ -29,6 +29,7 @@ _FIELDS = {
     "relabel",
     "derived",
     "accept",
+    "missing",
     "evidence",
 }
 
@@ -46,11 +47,12 @@ class Erratum:
     accept: bool
     evidence: str
     is_bundled: bool
+    missing: bool = False
 
     def positions_in(self, claim: Claim) -> list[int]:
         """The figures that it is about, if the document prints exactly the values that it names."""
         row = claim.row
-        if claim.reading.notice_id != self.notice_id or row.quoted or not self.key.covers(row.key):
+        if claim.reading.notice_id != self.notice_id or row.quoted or claim.supplied or not self.key.covers(row.key):
             return []
         positions = [
             at
@@ -60,23 +62,38 @@ class Erratum:
         return positions if tuple(row.figures[at].value for at in positions) == self.printed else []
 
     def excuses_absence(self, reading: Reading, key: Key) -> bool:
-        return self.accept and not self.printed and reading.notice_id == self.notice_id and self.key.covers(key)
+        """Whether a document may lack these rows: the user has accepted that, or has supplied them."""
+        is_accepted = self.accept and not self.printed and self.key.covers(key)
+        is_supplied = self.missing and not self.maturity and key.covers(self.key)
+        return reading.notice_id == self.notice_id and (is_accepted or is_supplied)
 
 
 def bundled_errata() -> list[Erratum]:
     return parse_errata(_BUNDLED_FILE.read_text(encoding="utf-8"), _BUNDLED_FILE.name, is_bundled=True)
 
 
-def parse_errata(text: str, file_name: str, is_bundled: bool = False) -> list[Erratum]:
+def law_with_entries(text: str, file_name: str) -> Law:
+    """The bundled law, and the acts that an errata file adds."""
+    return bundled_law().with_entries(parse_corridors(_entries(text, file_name)["corridor"], file_name))
+
+
+def _entries(text: str, file_name: str) -> dict[str, list[Any]]:
     try:
-        content = tomllib.loads(text)
+        content: dict[str, Any] = {"erratum": [], "corridor": [], **tomllib.loads(text)}
     except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{file_name}: not valid TOML: {error}") from error
-    entries = content.pop("erratum", [])
-    if content or not isinstance(entries, list):
-        raise UsageError(f"{file_name}: each entry must begin with [[erratum]]")
+        hint = " (fill in each '...')" * ("= ..." in text or "[..." in text)
+        raise UsageError(f"{file_name}: not valid TOML: {error}{hint}") from error
+    if len(content) > 2 or not all(isinstance(entries, list) for entries in content.values()):
+        raise UsageError(f"{file_name}: each entry must begin with [[erratum]] or [[corridor]]")
+    return content
+
+
+def parse_errata(text: str, file_name: str, is_bundled: bool = False) -> list[Erratum]:
+    """Raises UsageError if any entry of the file is wrong, a corridor's too."""
+    entries = _entries(text, file_name)
+    parse_corridors(entries["corridor"], file_name)
     errata: list[Erratum] = []
-    for number, entry in enumerate(cast("list[Any]", entries), 1):
+    for number, entry in enumerate(entries["erratum"], 1):
         try:
             errata.append(_erratum(entry, is_bundled))
         except (ValueError, TypeError, ArithmeticError, AttributeError) as error:
@@ -99,10 +116,12 @@ def _erratum(entry: dict[str, Any], is_bundled: bool) -> Erratum:
         raise ValueError(f"only {', '.join(table.key_names)} can be relabelled in {table.name}")
     if entry.get("column") not in (None, *table.value_names):
         raise ValueError(f"the column must be one of {', '.join(table.value_names)}")
+    if is_missing := entry.get("missing") is True:
+        _require_a_whole_row(entry, table, right)
     if printed and (table is CURVE) != ("maturity" in entry):
         raise ValueError("'maturity' goes with the yield curve, and the yield curve needs it")
     count = 1 if "column" in entry else len(table.values)
-    if (printed or not accept) and (len(printed) != count or len(right) not in (0, count)):
+    if not is_missing and (printed or not accept) and (len(printed) != count or len(right) not in (0, count)):
         raise ValueError(f"'printed' and 'right' need {count} rate(s) each; to give one of a row, name its 'column'")
     return Erratum(
         parse_notice_id(entry["notice"]),
@@ -116,7 +135,26 @@ def _erratum(entry: dict[str, Any], is_bundled: bool) -> Erratum:
         accept,
         str(entry["evidence"]),
         is_bundled,
+        is_missing,
     )
+
+
+def _require_a_whole_row(entry: dict[str, Any], table: Table, right: Rates) -> None:
+    """A `missing` erratum has no printed row to match, so it must name its row fully and give all of it."""
+    if extra := [name for name in ("printed", "column", "relabel", "accept", "derived") if name in entry]:
+        raise ValueError(f"{extra[0]!r} does not go with 'missing = true', which gives a whole row in 'right'")
+    if foreign := [name for name in (*_LABELS, "maturity") if name in entry and name not in table.key_names]:
+        raise ValueError(f"{table.name} has no {foreign[0]!r}")
+    optional = {"law", "maturity", *(["plan_year"] if table is LUMP_SUM else [])}
+    if lacking := [name for name in table.key_names if name not in entry and name not in optional]:
+        raise ValueError(f"a missing row of {table.name} needs {lacking[0]!r}")
+    if "basis" in entry and entry["basis"] not in PERMISSIBLE_RANGE:
+        raise ValueError(f"the basis must be one of {', '.join(PERMISSIBLE_RANGE)}")
+    if "maturity" in entry and entry["maturity"] not in MATURITIES:
+        raise ValueError("maturities run from 0.5 to 100 by 0.5")
+    count = len(MATURITIES) if table is CURVE and "maturity" not in entry else len(table.values)
+    if len(right) != count:
+        raise ValueError(f"'right' needs {count} rate(s): {', '.join(table.value_names)}")
 
 
 def _rates(given: Any) -> Rates:
@@ -128,53 +166,5 @@ def _rates(given: Any) -> Rates:
 
 
 def _labels(entry: dict[str, Any]) -> dict[str, Any]:
-    converters: dict[str, Any] = {"month": parse_month, "plan_year": int, "law": str, "basis": str}
+    converters: dict[str, Any] = {"month": parse_month, "plan_year": int, "law": str, "basis": str, "high_percent": int}
     return {name: convert(entry[name]) for name, convert in converters.items() if name in entry}
-
-
-def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum]) -> Iterator[Finding]:
-    """Correct the claims, and yield a finding for each correction. A later erratum overrides an earlier one."""
-    for erratum in errata:
-        of_notice = [claim for claim in claims if claim.reading.notice_id == erratum.notice_id]
-        matches = [(claim, positions) for claim in of_notice if (positions := erratum.positions_in(claim))]
-        for claim, positions in matches:
-            yield _apply(erratum, claim, positions)
-        if of_notice and erratum.printed and not matches and not erratum.is_bundled:
-            message = f"Your erratum is not applied: no document prints {show_rates(erratum.printed)} there."
-            yield Finding("unused_erratum", "warning", Subject.of(of_notice[0].reading, erratum.key), message)
-
-
-def _apply(erratum: Erratum, claim: Claim, positions: list[int]) -> Finding:
-    if erratum.accept:
-        claim.accepted_positions.update(positions)
-        action = "is accepted as printed"
-    else:
-        right = dict(zip(positions, erratum.right, strict=False))
-        claim.values = tuple(right.get(at, value) for at, value in enumerate(claim.values))
-        claim.key = _relabelled(claim, erratum.relabel)
-        claim.status = "derived" if erratum.derived else "corrected"
-        claim.corrected_positions.update(positions)
-        changes = [f"{name} {value}" for name, value in erratum.relabel.items()]
-        action = f"is corrected to {', '.join(changes + [show_rates(erratum.right)] * bool(right))}"
-    at = positions[0]
-    subject = Subject.of(claim.reading, claim.key, claim.number)._replace(
-        maturity=erratum.maturity,
-        column=claim.row.column(at) if len(positions) == 1 else None,
-        printed=as_percent(erratum.printed[0]),
-        recomputed=as_percent(claim.values[at]),
-    )
-    return Finding("erratum", "info", subject, f"{show_rates(erratum.printed)} {action}. Evidence: {erratum.evidence}")
-
-
-def _relabelled(claim: Claim, labels: dict[str, Any]) -> Key:
-    key = claim.key._replace(**labels)
-    month = claim.reading.applicable_month
-    # The plain 'Adjusted' table names no law, so a new plan year can bring another law with it.
-    if (
-        "law" not in labels
-        and "plan_year" in labels
-        and month
-        and claim.key.law == law_in_force(claim.key.plan_year or 0, month)
-    ):
-        return key._replace(law=key.law and law_in_force(labels["plan_year"], month))
-    return key

@@ -6,6 +6,7 @@ from datetime import date
 
 from ..schemas import law
 from ..schemas.arrow import Record
+from ..schemas.corridors import Law
 from ..schemas.eras import SERIES, missing_months
 from ..schemas.months import describe_months, runs_of
 from ..schemas.notice_ids import year_and_serial
@@ -65,10 +66,10 @@ def check_for_missing_months(audit: Audit, rows: dict[Key, Row]) -> None:
     audit.settle("series", measurements)
 
 
-def records_of(key: Key, row: Row) -> Iterator[Record]:
+def records_of(key: Key, row: Row, acts: Law) -> Iterator[Record]:
     shared = key._asdict() | {"notice_id": row.notice_id, "status": row.status, "confirmed": row.confirmed}
     if key.table != CURVE.name:
-        corridor = law.find_corridor(key.plan_year or 0, key.law)
+        corridor = acts.find_corridor(key.plan_year or 0, key.law)
         values = dict(zip(RATE_TABLES[key.table].value_names, map(as_percent, row.values), strict=True))
         yield shared | values | {"applies": corridor and corridor.applies}
         return

@@ -1,21 +1,25 @@
-"""Readings to rate tables and findings: a pure function of the printed figures, the errata and this code."""
+"""Readings to rate tables and findings: a pure function of the printed figures, the errata, the law and this code."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ..schemas.arrow import Tables, to_arrow
+from ..schemas.corridor_entries import bundled_law
+from ..schemas.corridors import Law
 from ..schemas.readings import LEFT_NO_ROWS, Key, Reading
 from ..schemas.reference import Reference
 from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
 from . import rows
-from .errata import Erratum, apply_errata
+from .corrections import apply_errata, under_law
+from .errata import Erratum
 from .machinery.audit import Audit
 from .machinery.claims import Claim
 from .machinery.findings import Finding
 from .machinery.knowledge import Knowledge
 from .reference_rows import reference_claims
-from .rules import agreement, averages, blends, corridor, h15, ranges, shape, spot, weighted
+from .rules import agreement, averages, blends, corridor, h15, law_change, ranges, shape, spot, weighted
 from .rules.derived import derived_rows
+from .supplied_rows import derive_lost_spot_rates, supply_missing_rows
 
 if TYPE_CHECKING:
     from .machinery.gate import Gate
@@ -27,13 +31,17 @@ def run_checks(
     reference: Reference,
     gate: "Gate",
     with_reference_rows: bool = False,
+    law: Law | None = None,
 ) -> tuple[dict[Key, rows.Row], Audit]:
     """The rows to publish, and the audit that admitted them."""
-    ordered = sorted(readings, key=lambda reading: (reading.notice_id, reading.source.sha256))
+    law = law or bundled_law()
+    ordered = sorted(under_law(readings, law), key=lambda reading: (reading.notice_id, reading.source.sha256))
     claims = [claim for reading in ordered for claim in _claims(reading)]
-    corrections = list(apply_errata(claims, errata))
+    corrections = list(supply_missing_rows(ordered, claims, errata, law))
+    corrections += apply_errata(claims, errata, law)
+    corrections += derive_lost_spot_rates(claims)
     filling = reference_claims() if with_reference_rows else []
-    audit = Audit(Knowledge([*claims, *(claim for claim, _ in filling)], reference), gate)
+    audit = Audit(Knowledge([*claims, *(claim for claim, _ in filling)], reference, law), gate)
     audit.found.findings += corrections
     for claim, source in filling:
         audit.found.note("reference_row", "info", claim.reading, claim.key, f"Not from the notice, but {source}.")
@@ -46,6 +54,7 @@ def run_checks(
     averages.check_24_month_averages(audit)
     averages.fill_24_month_averages(audit)
     averages.check_25_year_averages(audit)
+    law_changes = law_change.check_stated_law(audit, ordered)
     corridor.check_corridors(audit)
     ranges.check_narrowest_ranges(audit)
     agreement.check_quotes(audit)
@@ -59,7 +68,7 @@ def run_checks(
 
     published = rows.winning_rows(audit)
     published |= ranges.narrowest_ranges(published)
-    published |= derived_rows(audit, published)
+    published |= derived_rows(audit, published, law_changes)
     rows.check_for_missing_months(audit, published)
     return published, audit
 
@@ -70,13 +79,20 @@ def validate(
     reference: Reference,
     gate: "Gate",
     with_reference_rows: bool = False,
+    law: Law | None = None,
 ) -> Tables:
     """The rate tables, `findings` and `checks`."""
     readings = list(readings)
-    published, audit = run_checks(readings, errata, reference, gate, with_reference_rows)
+    published, audit = run_checks(readings, errata, reference, gate, with_reference_rows, law)
     tables = {
         name: to_arrow(
-            table, [each for key, row in published.items() if key.table == name for each in rows.records_of(key, row)]
+            table,
+            [
+                each
+                for key, row in published.items()
+                if key.table == name
+                for each in rows.records_of(key, row, audit.known.law)
+            ],
         )
         for name, table in RATE_TABLES.items()
     }

@@ -202,11 +202,13 @@ class Warehouse:
         layout = layout_of(sheet, time_column, amount_column, decimal, date_order)
         return value_payments(read_payments(payments, day, layout), basis, day)
 
-    def project(self, months: Number = 12, shift: Number | Iterable[Number] = 0) -> list[Projection]:
+    def project(
+        self, months: Number = 12, shift: Number | Iterable[Number] = 0, *, law: str | None = None
+    ) -> list[Projection]:
         """Coming months' rates if spot rates stay at the latest plus `shift` basis points (one, or one a segment)."""
         shifts = [whole_number(each, "a shift in basis points") for each in one_or_several(shift)]
         count = whole_number(months, "the number of months")
-        projections = project(self._snapshot, count, shifts[0] if len(shifts) == 1 else shifts)
+        projections = project(self._snapshot, count, shifts[0] if len(shifts) == 1 else shifts, optional_text(law))
         return [with_its_assumptions(each) for each in projections]
 
     def explain(

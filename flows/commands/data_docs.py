@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...schemas.errors import IrsRatesError
 from ...validation.validate import validate
+from ...warehouse.lookups.law_in_use import law_of
 from ...warehouse.storage.location import Location, open_store
 from ...warehouse.storage.snapshot import open_snapshot
 from ..steps.draft import Rules, held_readings, reference_of
@@ -19,7 +20,14 @@ def write_data_docs(folder: str | os.PathLike[str], warehouse: Location = None, 
     from ...validation.machinery.gate import Gate
 
     gate, settings = Gate(site), snapshot.manifest.settings
-    validate(held_readings(snapshot), Rules().errata(settings), reference_of(settings), gate, settings.bootstrapped)
+    validate(
+        held_readings(snapshot),
+        Rules().errata(settings),
+        reference_of(settings),
+        gate,
+        settings.bootstrapped,
+        law_of(snapshot),
+    )
     try:
         gate.write_data_docs()
     except OSError as error:

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ...parsers.formats.detection import decode
 from ...schemas.arrow import Record, Tables, to_arrow
+from ...schemas.corridor_entries import to_toml
 from ...schemas.errors import IrsRatesError, UsageError
 from ...schemas.h15 import observations_from_text, observations_to_text
 from ...schemas.reading_tables import readings_from_tables, readings_to_tables
@@ -16,9 +17,11 @@ from ...schemas.readings import Reading
 from ...schemas.reference import Reference, bundled_reference
 from ...schemas.tables import FINDINGS, NOTICES, PRINTED_FIGURES
 from ...validation.checks import PREVIOUS_VERSION
-from ...validation.errata import Erratum, bundled_errata, parse_errata
+from ...validation.corrections import under_law
+from ...validation.errata import Erratum, bundled_errata, law_with_entries, parse_errata
 from ...validation.rules.previous_version import explain_changes
 from ...validation.validate import validate
+from ...warehouse.lookups.law_in_use import law_of, recorded_law
 from ...warehouse.storage.manifest import Settings, sha256, software_version
 from ...warehouse.storage.snapshot import Snapshot
 from .h15 import SuppliedSeries
@@ -61,7 +64,8 @@ class Rules:
             values = observations_from_text(settings.h15) | self.h15.new_values()
             settings = replace(settings, h15=observations_to_text(values))
         settings = settings if self.user_errata is None else replace(settings, user_errata=self.user_errata)
-        return replace(settings, rules_digest=sha256(f"{software_version()} {self.errata(settings)}".encode()))
+        law = to_toml(law_with_entries(settings.user_errata, "the warehouse's errata").entries)
+        return replace(settings, law=law, rules_digest=sha256(f"{software_version()} {self.errata(settings)}".encode()))
 
     def need_a_new_check(self, parent: Snapshot, apply_new_rules: bool) -> bool:
         """Whether the figures held must be checked again, although no document has come.
@@ -113,15 +117,15 @@ def make_draft(
         bootstrapped=before.bootstrapped or any(reading.source.origin == "bundled" for reading in incoming),
         set_aside=tuple(digest for digest in before.set_aside if digest not in arrived),
     )
-    gate = Gate()
-    tables = validate(readings, rules.errata(settings), reference_of(settings), gate, settings.bootstrapped)
-    tables |= readings_to_tables(readings)
+    gate, law = Gate(), recorded_law(settings.law)
+    tables = validate(readings, rules.errata(settings), reference_of(settings), gate, settings.bootstrapped, law)
+    tables |= readings_to_tables(under_law(readings, law))
     if parent is None:
         return Draft(None, tables, settings)
     has_same_settings = replace(before, rules_digest="") == replace(settings, rules_digest="")
     if parent.is_in_todays_format and has_same_settings and _same(parent, tables):
         return None
-    changes = explain_changes(parent, tables, reread, accept_changes, gate)
+    changes = explain_changes(parent, tables, reread, accept_changes, gate, law.entries != law_of(parent).entries)
     tables[FINDINGS.name] = to_arrow(FINDINGS, tables[FINDINGS.name].to_pylist() + changes)
     return Draft(parent, tables, settings)
 

@@ -21,6 +21,7 @@ from ...sources.catalogue import bulletin_of
 from ...sources.listing import ListingPage, read_listing_page
 from ...sources.site import Download, Site
 from ...validation.checks import DOCUMENT_AGREEMENT, PREVIOUS_VERSION
+from ...warehouse.lookups.law_in_use import drafted_entries
 from ...warehouse.storage.location import Location
 from ...warehouse.storage.manifest import Settings, sha256
 from ...warehouse.storage.snapshot import Snapshot, newest_snapshot, open_snapshot
@@ -208,6 +209,7 @@ class Pipeline:
                 self.summary.errors.append(finding | {"file_name": names.get(finding["sha256"])})
             elif finding["severity"] == "warning" and is_new:
                 self.summary.warnings.append(finding)
+        self.summary.corridor_entries = drafted_entries(newest)
         self.summary.warnings.sort(key=lambda finding: finding["month"] or date.min)
 
     def _note_agreement_with_history(self, newest: Snapshot) -> None:

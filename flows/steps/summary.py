@@ -1,6 +1,5 @@
 """What a run did, for the terminal, the exit status and Prefect's artifact alike."""
 
-import shlex
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,12 +8,21 @@ from itertools import groupby
 from ...schemas.arrow import Record
 from ...schemas.errors import SourceError
 from ...schemas.months import describe_months, runs_of
+from ...validation.checks import LAW_CHANGED
 from ...warehouse.presentation.findings import describe_finding
-from ...warehouse.storage.location import DEFAULT_LOCATION
+from .next_steps import next_steps
 
 _MOST_WARNINGS_SHOWN = 5
 _MOST_ERRORS_SHOWN = 20
-_ALWAYS_SHOWN = ("document_agreement", "previous_version", "unknown_table", "unused_erratum")
+_ALWAYS_SHOWN = (
+    "document_agreement",
+    "previous_version",
+    "unknown_table",
+    "unused_erratum",
+    "h15",
+    "stated_corridor",
+    "derived_spot_rates",
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class RunSummary:
     notes: list[str] = field(default_factory=list[str])
     differences: list[str] = field(default_factory=list[str])  # from the IRS's web table
     source_error: str | None = None
+    corridor_entries: str = ""  # drafted, if the law seems to have changed
 
     @property
     def exit_status(self) -> int:
@@ -93,23 +102,13 @@ class RunSummary:
         return lines
 
     def _error_lines(self) -> list[str]:
-        lines = [f"Withheld: {describe_finding(each)}" for each in self.errors[:_MOST_ERRORS_SHOWN]]
+        errors = sorted(self.errors, key=lambda each: not _is_change_of_law(each))[:_MOST_ERRORS_SHOWN]
+        lines = [f"{'Law' if _is_change_of_law(each) else 'Withheld'}: {describe_finding(each)}" for each in errors]
         if len(self.errors) > _MOST_ERRORS_SHOWN:
             lines.append(
                 f"... and {len(self.errors) - _MOST_ERRORS_SHOWN} more: `irs-rates show findings --severity error`."
             )
-        if withheld := [each for each in self.errors if each["withheld"]]:
-            first = withheld[0]
-            row = f"--month {first['month']:%Y-%m}" if first["month"] else f"--plan-year {first['plan_year']}"
-            where = f" --warehouse {shlex.quote(self.warehouse)}" * (self.warehouse != DEFAULT_LOCATION)
-            lines.append("Next: if the document is a bad copy, ingest a good one.")
-            if first["month"] or first["plan_year"]:
-                lines.append(f"  To see the arithmetic: `irs-rates explain {first['table']} {row}{where}`.")
-            lines.append(f"  For a misprint, fill in this entry and run `irs-rates rebuild --errata FILE{where}`:")
-            lines += (f"    {line}" for line in _erratum_template(first))
-        elif self.errors:
-            lines.append("Next: figures that passed are published for those rows. Check where this document came from.")
-        return lines
+        return [*lines, *next_steps(self.errors, self.corridor_entries, self.warehouse)]
 
     def _month_table(self) -> list[str]:
         """Months that fared alike share a line, so that nineteen years stay short."""
@@ -127,26 +126,6 @@ class RunSummary:
         return lines
 
 
-def _erratum_template(finding: Record) -> list[str]:
-    fields = {
-        "notice": finding["notice_id"],
-        "table": finding["table"],
-        "month": finding["month"] and f"{finding['month']:%Y-%m}",
-        **{name: finding[name] for name in ("plan_year", "law", "basis", "maturity", "column", "printed")},
-    }
-    lines = [
-        "[[erratum]]",
-        *(
-            f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value}"
-            for name, value in fields.items()
-            if value is not None
-        ),
-    ]
-    if finding["printed"] is None and finding["row"] is not None:
-        lines += ["maturity = ...   # the point concerned", "printed = ..."]
-    has_figure = finding["printed"] is not None or finding["row"] is not None
-    return [
-        *lines,
-        "right = ...   # or: accept = true" if has_figure else "accept = true   # its absence",
-        'evidence = "..."',
-    ]
+def _is_change_of_law(finding: Record) -> bool:
+    """Such a finding is about a whole plan year, whose published rows stay."""
+    return finding["check"] == LAW_CHANGED.name and finding["month"] is None

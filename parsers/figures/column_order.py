@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from ...schemas import formulas, law
+from ...schemas.corridor_entries import bundled_law
 from ...schemas.rates import rounded
 from ...schemas.readings import Key, PrintedRow
 from ...schemas.reference import bundled_reference
@@ -55,10 +56,10 @@ def _expected(key: Key, own: Mapping[Key, _Rates], width: int) -> _Rates:
     exact: list[Fraction] = []
     if key.table == AVERAGE.name:
         return _average_from_reference(key)
-    if key.table == ADJUSTED.name and (corridor := law.find_corridor(year, key.law)):
+    if key.table == ADJUSTED.name and (corridor := bundled_law().find_corridor(year, key.law)):
         long_run_key = Key(TWENTY_FIVE_YEAR.name, plan_year=year)
         long_run = own.get(long_run_key) or bundled_reference().values.get(long_run_key, ())
-        exact = [formulas.adjusted_rate(*pair, corridor) for pair in zip(average, long_run, strict=False)]
+        exact = [formulas.adjusted_rate(*pair, corridor.limits) for pair in zip(average, long_run, strict=False)]
     elif key.table == TRANSITIONAL.name and year in law.TRANSITIONAL_SHARE and corporate:
         exact = [formulas.transitional_rate(rate, corporate[0], year) for rate in average]
     elif key.table == LUMP_SUM.name and treasury:

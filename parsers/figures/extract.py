@@ -8,7 +8,7 @@ from datetime import date
 from ...schemas.eras import month_in_table
 from ...schemas.months import MONTH_NAMES, add_months, month_name, month_number
 from ...schemas.notice_ids import year_and_serial
-from ...schemas.readings import Key, PrintedRow, Remark
+from ...schemas.readings import Key, PrintedRow, Remark, Statement
 from ...schemas.tables import CURVE, RATE_TABLES
 from ..document import Document, Line, RejectedDocumentError
 from .boundaries import has_a_curves_rows, items_on_segment_rates
@@ -20,6 +20,7 @@ from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of
 from .prose import Prose, where
 from .rate_tables import TableReader
 from .sentences import MONTH, sentence_rows
+from .stated_law import stated_law
 
 # A caption can wrap so that its month or year has a line to itself, like a row's label.
 _DATES_IN_CAPTIONS = (
@@ -36,6 +37,7 @@ class Notice:
     data_month: date | None
     rows: tuple[PrintedRow, ...]
     remarks: tuple[Remark, ...]
+    statements: tuple[Statement, ...] = ()
 
 
 def extract_notices(document: Document) -> list[Notice]:
@@ -96,7 +98,7 @@ def _extract(notice_id: str, prose: Prose) -> Notice:
         remarks += remarks_on_vote(votes, data_month)
         if abs(year_and_serial(notice_id)[0] - data_month.year) > 1:
             remarks.append(Remark("notice_number", "warning", f"Its number does not suit {month_name(data_month)}."))
-    return Notice(notice_id, data_month, tuple(rows), tuple(dict.fromkeys(remarks)))
+    return Notice(notice_id, data_month, tuple(rows), tuple(dict.fromkeys(remarks)), stated_law(prose.lines))
 
 
 def _in_month(row: PrintedRow, data_month: date) -> PrintedRow:

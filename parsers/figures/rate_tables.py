@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ...schemas.eras import month_in_table
-from ...schemas.law import LAWS, law_in_force
 from ...schemas.readings import Key, PrintedRow, Remark, Severity
 from ...schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, RATE_TABLES, SPOT, TRANSITIONAL, WEIGHTED
 from . import table_kinds
@@ -13,6 +12,7 @@ from .cells import Cell
 from .column_order import in_confirmed_order
 from .grid import Grid, MalformedTableError
 from .labels import Label, row_labels
+from .laws import acts_named, headings_conflict, law_headings, law_of_row
 from .prose import Prose, where
 from .row_order import rows_of_rates
 
@@ -52,8 +52,10 @@ class TableReader:
         if grid.of_kind("month") and not grid.of_kind("year"):
             self._remark(grid, "spelling", "warning", "names a month with no year; read as the notice's own", kind)
         if kind == AVERAGE.name and (both or labels[0].plan_year or self._is_adjusted_by_caption(grid, labels)):
-            keys = self._adjusted_keys(grid, labels)
+            heading = self._law_heading(grid)
+            keys = self._adjusted_keys(grid, labels, heading)
         else:
+            heading = None
             keys = [self._key(grid, kind, label) for label in labels]
         dated = [key._replace(month=key.month or own_month) for key in keys]
         if in_blocks and (reordered := in_confirmed_order(dated, rates, self.rows)) != rates:
@@ -62,7 +64,7 @@ class TableReader:
             rates = reordered
         keyed = list(zip(keys, rates, strict=True))
         rows = [_row(Key(AVERAGE.name, key.month), cells[:3]) for key, cells in keyed if both]
-        rows += (_row(key, cells[-3:]) for key, cells in keyed)
+        rows += (_row(key, cells[-3:], heading) for key, cells in keyed)
         tables = {row.key.table for row in rows}
         if wrong := [name for name in table_kinds.captions(grid) if name not in tables]:
             problem = f"is captioned as {RATE_TABLES[wrong[0]].title}; told by its columns and its section"
@@ -88,26 +90,22 @@ class TableReader:
             return False
         return len(labels) > 1 or bool(_PLAN_YEAR_IN_WORDING.search(grid.caption))
 
-    def _adjusted_keys(self, grid: Grid, labels: list[Label]) -> list[Key]:
-        laws = table_kinds.named_laws(grid)
-        if len(set(laws)) > 1:
-            problem = f"is headed {laws[1][0]}, but its lead-in says {laws[0][0]}; read as {laws[0][0]}"
+    def _law_heading(self, grid: Grid) -> str:
+        headings = law_headings(grid.lead_in, grid.caption, acts_named(self.prose.lines))
+        if headings_conflict(headings):
+            problem = f"is headed {headings[1]}, but its lead-in says {headings[0]}; read as {headings[0]}"
             self._remark(grid, "caption", "warning", problem, ADJUSTED.name)
+        return headings[0]
+
+    def _adjusted_keys(self, grid: Grid, labels: list[Label], heading: str) -> list[Key]:
         in_wording = _PLAN_YEAR_IN_WORDING.findall(grid.lead_in[-400:] + grid.caption)
         keys: list[Key] = []
         for month, plan_year in labels:
             if not plan_year and not in_wording:
                 raise MalformedTableError("neither its rows nor its caption give a plan year")
             year = plan_year or int(in_wording[-1])
-            keys.append(Key(ADJUSTED.name, month, year, self._law(year, month, laws)))
+            keys.append(Key(ADJUSTED.name, month, year, law_of_row(heading, year, self.applicable_month)))
         return keys
-
-    def _law(self, plan_year: int, month: date | None, named: list[tuple[str, bool]]) -> str | None:
-        law, before = named[0] if named else (None, False)
-        if law and not before:
-            return law
-        # A notice with no month of its own came out with the first corridors, whatever months it restates.
-        return law_in_force(plan_year, self.applicable_month or max(month or date.min, min(LAWS.values())), law)
 
     def _remark(self, grid: Grid, check: str, severity: Severity, problem: str, table: str | None) -> None:
         start = " ".join(cell.text for cell in grid.cells[:6])[:60]
@@ -116,5 +114,5 @@ class TableReader:
         )
 
 
-def _row(key: Key, cells: list[Cell]) -> PrintedRow:
-    return PrintedRow(key, tuple(cell.figure() for cell in cells))
+def _row(key: Key, cells: list[Cell], law_heading: str | None = None) -> PrintedRow:
+    return PrintedRow(key, tuple(cell.figure() for cell in cells), law_heading=law_heading)

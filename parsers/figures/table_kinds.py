@@ -6,10 +6,8 @@ Captions rank low because notices have printed one table under the caption of an
 import re
 from collections.abc import Mapping
 
-from ...schemas.law import LAWS
 from ...schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, TRANSITIONAL, WEIGHTED
 from .grid import Grid
-from .prose import squeeze
 
 # Recognised, but in none of our tables: both follow exactly from figures that are published.
 CORRIDOR_LIMITS = "corridor limits"
@@ -40,12 +38,6 @@ _SECTIONS = {
     AVERAGE.name: "YIELD CURVE AND|24-MONTH AVERAGE|25-YEAR AVERAGE",
     "": "DRAFTING INFORMATION",
 }
-_LAW_BY_SQUEEZED = {squeeze(law): law for law in LAWS}
-_LAW = f"(?P<law>{'|'.join(_LAW_BY_SQUEEZED)})"
-_LAW_IN_LEAD_IN = re.compile(
-    f"adjustedforthe{_LAW}applicable|(?P<before>belowdonotreflect.{{0,120}}?(?:of|the))(?P<later>{'|'.join(_LAW_BY_SQUEEZED)})"
-)
-_LAW_IN_CAPTION = re.compile(f"(?:(?P<before>pre)|reflecting|on|the){_LAW}")
 
 
 def _named(cues: Mapping[str, str], text: str) -> list[str]:
@@ -87,9 +79,3 @@ def weighted_basis(grid: Grid) -> str | None:
         if (treasury in grid.columns) != (corporate in grid.columns):
             return "treasury_30_year" if treasury in grid.columns else "corporate"
     return None
-
-
-def named_laws(grid: Grid) -> list[tuple[str, bool]]:
-    """The law that the lead-in names, then the caption: (law, whether the rates are those from before it)."""
-    matches = (_LAW_IN_LEAD_IN.search(grid.lead_in[-3 * _LEAD_IN_LENGTH :]), _LAW_IN_CAPTION.search(grid.caption))
-    return [(_LAW_BY_SQUEEZED[match["law"] or match["later"]], bool(match["before"])) for match in matches if match]

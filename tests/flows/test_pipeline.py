@@ -17,6 +17,7 @@ from irs_rates import flows
 from irs_rates.flows.steps import pipeline
 from irs_rates.parsers.isolation.pool import ReaderPool
 from irs_rates.schemas import law
+from irs_rates.schemas.corridor_entries import bundled_law
 from irs_rates.schemas.errors import IrsRatesError, UsageError
 from irs_rates.schemas.tables import TABLES
 from irs_rates.validation.errata import parse_errata
@@ -83,7 +84,7 @@ def test_each_month_that_a_plan_year_can_use_has_a_row_under_each_law(bootstrapp
         (month, year, each.law)
         for year in range(2012, newest_month().year + 2)
         for month in law.months_of_plan_year(year)
-        for each in law.corridors_for(year)
+        for each in bundled_law().corridors_for(year)
     }
     assert set(rows) == {key for key in usable if key[0] <= newest_month()}
     restated = rows[date(2012, 9, 1), 2013, "HATFA"]

@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+from irs_rates.schemas.corridor_entries import bundled_law
 from irs_rates.schemas.months import add_months, month_name, parse_month
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.warehouse import NotHeldError, UsageError, Warehouse
@@ -157,7 +158,7 @@ def test_a_projection_given_the_true_spot_rates_gives_the_printed_rates(warehous
     }
     july, august = date(2025, 7, 1), date(2025, 8, 1)
     moves = tuple(after - before for before, after in zip(spots[july], spots[august], strict=True))
-    next_year = project_from(spots, july, {}, 1, moves)[-1]
+    next_year = project_from(spots, july, {}, 1, moves, bundled_law().default_corridor)[-1]
     assert (next_year.month, next_year.plan_year, next_year.twenty_five_year_average_projected) == (
         add_months(august, 1),
         2026,

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 # Deals with a failed measurement. Returns True if it changed an input, so that later months must be measured again.
 Blame = Callable[[Claim, Measurement, Outcome], bool]
 
-# A check confirms a row only if it would have allowed no figure more than this many basis points away.
-_WIDEST_CONFIRMING_BOUNDS = 1
 # A sharp point of a curve bends the points next to it too, so accepting one excuses this many on each side.
 _POINTS_EXCUSED_EACH_SIDE = 2
 
@@ -65,7 +63,7 @@ class Audit:
                     outcome = "error"  # With its label wrong too, a near miss is last month's row, not a rounding.
                 self.found.log(measurement, outcome)
                 if outcome == "passed":
-                    claim.confirmed = expected.width <= _WIDEST_CONFIRMING_BOUNDS
+                    claim.confirmed = expected.is_tight
                 elif blame(claim, measurement, outcome):
                     pending = [later.claim for later, _ in judged[index + 1 :] if later.claim]
                     break

@@ -24,6 +24,7 @@ from ..checks import Check
 
 Rates = tuple[int, ...]
 Outcome = Literal["passed", "warning", "error"]
+_WIDEST_CONFIRMING_BOUNDS = 1  # in basis points
 IN_WAREHOUSE, IN_REFERENCE, STAND_IN = "the warehouse", "the bundled reference", "stand-ins for figures not published"
 
 
@@ -44,6 +45,11 @@ class Bounds(NamedTuple):
     @property
     def width(self) -> int:
         return max(high - low for low, high in zip(self.low, self.high, strict=True))
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether a row that lies within these bounds is thereby confirmed."""
+        return self.width <= _WIDEST_CONFIRMING_BOUNDS
 
     def distances(self, rates: Rates) -> list[int]:
         return [max(low - rate, rate - high, 0) for rate, low, high in zip(rates, self.low, self.high, strict=False)]
@@ -87,6 +93,7 @@ class Claim:
     number: int | None = None  # of the row within its reading
     corrected_positions: set[int] = field(default_factory=set[int])
     accepted_positions: set[int] = field(default_factory=set[int])
+    supplied: bool = False  # the parser did not find the row; see `supplied_rows`
     withheld: bool = False
     inexact: int = 0  # how many checks it passed only with a warning
     confirmed: bool = False  # by recomputation
@@ -137,7 +144,12 @@ def compare(
     distances = expected.distances(claim.values)
     position = distances.index(max(distances))
     printed = show_rate(claim.values[position])
-    problem = f"{claim.row.column(position)} is printed {printed}, but {basis} {expected.show(position)}"
+    figure = (
+        f"the yield at {claim.row.figures[position].maturity} years" if claim.is_curve else claim.row.column(position)
+    )
+    problem = (
+        f"{figure} is {'given as' if claim.supplied else 'printed'} {printed}, but {basis} {expected.show(position)}"
+    )
     return Measurement(
         check, distances[position], problem, claim.key, claim.reading, claim, working, position, expected, inputs
     )

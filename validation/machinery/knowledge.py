@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
+from ...schemas.corridors import Law
 from ...schemas.readings import Key, Reading
 from ...schemas.reference import Reference
 from .claims import IN_REFERENCE, Bounds, Claim, hull
@@ -15,6 +16,7 @@ class _Rank(NamedTuple):
 
     is_from_a_notice: bool
     is_accepted_by_an_erratum: bool
+    is_not_derived: bool
     fewness_of_warnings: int
     notices_that_agree: int
     last_modified: str
@@ -23,7 +25,8 @@ class _Rank(NamedTuple):
 class Knowledge:
     """Every change to a claim's standing goes through here, so that its row's bounds are worked out again."""
 
-    def __init__(self, claims: Iterable[Claim], reference: Reference) -> None:
+    def __init__(self, claims: Iterable[Claim], reference: Reference, law: Law) -> None:
+        self.law = law
         self.reference = reference
         self.claims: dict[Key, list[Claim]] = defaultdict(list)
         self.quotes: dict[Key, list[Claim]] = defaultdict(list)
@@ -31,15 +34,11 @@ class Knowledge:
         self._stand_ins: dict[Key, list[Bounds]] = defaultdict(list)
         self._bounds: dict[Key, Bounds | None] = {}
         for claim in claims:
-            self.add(claim)
-
-    def add(self, claim: Claim) -> None:
-        if claim.row.quoted:
-            self.quotes[claim.key].append(claim)
-        else:
-            self.claims[claim.key].append(claim)
-            self._of_reading[id(claim.reading)].append(claim)
-        self._bounds.pop(claim.key, None)
+            if claim.row.quoted:
+                self.quotes[claim.key].append(claim)
+            else:
+                self.claims[claim.key].append(claim)
+                self._of_reading[id(claim.reading)].append(claim)
 
     def live(self, table: str | None = None) -> list[Claim]:
         """The claims not withheld so far, oldest month first."""
@@ -64,6 +63,7 @@ class Knowledge:
             return _Rank(
                 is_from_a_notice=claim.status != "reference",
                 is_accepted_by_an_erratum=bool(claim.accepted_positions),
+                is_not_derived=claim.status != "derived",
                 fewness_of_warnings=-claim.inexact,
                 notices_that_agree=notices[claim.values],
                 last_modified=claim.reading.source.last_modified or "",

@@ -11,7 +11,14 @@ def lay_out(claim: Claim, exact: Sequence[Fraction], expression: Callable[[int],
     """A line a figure: 'first_segment: (...) / 24 = 4.41958 -> 4.42; printed 4.42'."""
 
     def given(at: int) -> str:
-        source = "printed" if claim.values[at] == claim.row.figures[at].value else "the erratum gives"
+        is_as_printed = claim.values[at] == claim.row.figures[at].value and not claim.supplied
+        source = (
+            "printed"
+            if is_as_printed
+            else "derived as"
+            if claim.status == "derived" and claim.supplied
+            else "the erratum gives"
+        )
         return f"{source} {show_rate(claim.values[at])}"
 
     lines = [

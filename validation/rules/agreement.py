@@ -9,7 +9,7 @@ from ...schemas.reference import TREASURY_CURVES, curve_checksum
 from ...schemas.tables import CURVE, SPOT, WEIGHTED
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Bounds, Claim, Measurement, compare, count_faults, hull
+from ..machinery.claims import Bounds, Claim, Measurement, Rates, compare, count_faults, hull
 
 
 def check_against_reference(audit: Audit) -> None:
@@ -21,7 +21,7 @@ def check_against_reference(audit: Audit) -> None:
             problem = "The curve differs from the copy in the bundled history"
             working = f"checksum {checksum}; bundled copy {bundled}"
             measurements.append(count_faults(checks.BUNDLED_COPY, claim, checksum != bundled, problem, working))
-        elif claim.key.table != CURVE.name and (values := reference.values.get(claim.key)):
+        elif claim.key.table != CURVE.name and (values := reference.witness(claim.key)):
             check = checks.BUNDLED_COPY if claim.confirmed else checks.REFERENCE_SERIES
             working = (
                 f"printed {show_rates(claim.values)}; reference {show_rates(values)}, from {_source(audit, claim.key)}"
@@ -97,7 +97,7 @@ def check_documents_agree(audit: Audit) -> None:
 def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
     best = audit.known.best(key)
     for claim in audit.known.claims[key] if best else ():
-        rival = next((other for other in best if other.values != claim.values), None)
+        rival = next((other for other in best if _at_points_of(claim, other) != claim.values), None)
         if rival is None:
             names = ", ".join(
                 sorted(
@@ -114,7 +114,7 @@ def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
         is_duplicate = rival.reading is claim.reading
         check = checks.UNIQUE_KEYS if is_duplicate else checks.DOCUMENT_AGREEMENT
         where = "another row for the same key has" if is_duplicate else f"{_name(rival)} has"
-        measurement = compare(check, claim, Bounds.exactly(rival.values), where, "")
+        measurement = compare(check, claim, Bounds.exactly(_at_points_of(claim, rival)), where, "")
         measurement.problem += "; nothing tells which is right" if is_tied else ", which is published"
         measurement.working = measurement.problem
         measurement.deviation = 2 if is_tied else 1 if _gives_way(claim, rival) else measurement.deviation
@@ -124,6 +124,14 @@ def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
                 audit.withhold(loser, measurement)
 
 
+def _at_points_of(claim: Claim, other: Claim) -> Rates:
+    """The other's figures, lined up with the claim's. Curves are matched by maturity, since one may lack points."""
+    if not claim.is_curve:
+        return other.values
+    theirs = {figure.maturity: value for figure, value in zip(other.row.figures, other.values, strict=True)}
+    return tuple(theirs.get(figure.maturity, own) for figure, own in zip(claim.row.figures, claim.values, strict=True))
+
+
 def _gives_way(claim: Claim, winner: Claim) -> bool:
     """Whether a claim loses for a reason that needs no person.
 
@@ -131,7 +139,7 @@ def _gives_way(claim: Claim, winner: Claim) -> bool:
     """
     mine, theirs = claim.reading.source.last_modified, winner.reading.source.last_modified
     is_reissued = claim.reading.notice_id == winner.reading.notice_id and (theirs or "") > (mine or "")
-    return claim.withheld or is_reissued or bool(winner.accepted_positions) or claim.status == "reference"
+    return claim.withheld or is_reissued or bool(winner.accepted_positions) or claim.status in ("reference", "derived")
 
 
 def _name(claim: Claim) -> str:

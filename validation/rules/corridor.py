@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from ...schemas import formulas, law
+from ...schemas import formulas
+from ...schemas.corridors import Corridor, Limits
 from ...schemas.rates import show_rate
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
@@ -13,50 +14,50 @@ from ..machinery.claims import Bounds, Claim, Formula, Measurement, Outcome, Rat
 from ..machinery.working import lay_out
 
 
-def _within(corridor: law.Corridor) -> Formula:
+def within(corridor: Limits) -> Formula:
     def formula(rows: list[Rates]) -> Iterator[Fraction]:
         return (formulas.adjusted_rate(average, long_run, corridor) for average, long_run in zip(*rows, strict=True))
 
     return formula
 
 
-def _inputs(key: Key) -> tuple[law.Corridor, Key, Key]:
-    corridor = law.find_corridor(key.plan_year or 0, key.law)
+def _inputs(audit: Audit, key: Key) -> tuple[Corridor, Key, Key]:
+    corridor = audit.known.law.find_corridor(key.plan_year or 0, key.law)
     assert corridor, "the schema check has withheld rows with no corridor"
     return corridor, Key(AVERAGE.name, key.month), Key(TWENTY_FIVE_YEAR.name, plan_year=key.plan_year)
 
 
-def show_corridor(corridor: law.Corridor, inputs: Sequence[Bounds], segment: int) -> str:
+def show_corridor(corridor: Limits, inputs: Sequence[Bounds], segment: int) -> str:
     average, long_run = inputs
     low, high = formulas.corridor_limits(long_run.low[segment], corridor)
     centre = f"the 25-year average {long_run.show(segment)}"
     if long_run.low[segment] < corridor.floor:
         centre += f" raised to {show_rate(corridor.floor)}"
     limits = f"{float(low) / 100:.4f} to {float(high) / 100:.4f}"
-    within = f"{corridor.low}% to {corridor.high}% of {centre}"
-    return f"24-month average {average.show(segment)}, held within {within} ({limits})"
+    span = f"{corridor.low}% to {corridor.high}% of {centre}"
+    return f"24-month average {average.show(segment)}, held within {span} ({limits})"
 
 
 def check_corridors(audit: Audit) -> None:
     def measure(claim: Claim) -> Measurement | None:
-        corridor, average_key, long_run_key = _inputs(claim.key)
+        corridor, average_key, long_run_key = _inputs(audit, claim.key)
         # Several notices restate a 25-year average; the one that wins is used, not this notice's own.
         average, long_run = audit.known.input_for(claim, average_key), audit.known.bounds_of(long_run_key)
         if not (average and long_run):
             audit.found.not_run(checks.CORRIDOR, claim, [long_run_key if average else average_key])
             return None
-        exact, expected = recompute(_within(corridor), [average, long_run])
-        working = lay_out(claim, exact, lambda segment: show_corridor(corridor, (average, long_run), segment))
+        exact, expected = recompute(within(corridor.limits), [average, long_run])
+        working = lay_out(claim, exact, lambda segment: show_corridor(corridor.limits, (average, long_run), segment))
         return compare(
             checks.CORRIDOR, claim, expected, f"the {corridor.law} corridor gives", working, (average, long_run)
         )
 
     def blame(claim: Claim, measurement: Measurement, outcome: Outcome) -> bool:
-        corridor, average_key, long_run_key = _inputs(claim.key)
+        corridor, average_key, long_run_key = _inputs(audit, claim.key)
         # A 25-year average recomputes only to within 0.01, so a slip in it can first show here.
         own = [each for each in audit.known.own(claim, long_run_key) if not each.corroborated]
         near = audit.known.stand_in_for(long_run_key)
-        if own and near and recompute(_within(corridor), [measurement.inputs[0], near])[1].admits(claim.values):
+        if own and near and recompute(within(corridor.limits), [measurement.inputs[0], near])[1].admits(claim.values):
             audit.apply(measurement, outcome)
             audit.known.doubt(own[0], near)
             if claim.withheld:

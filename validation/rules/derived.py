@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...schemas import law
+from ...schemas.corridors import Law, Limits
 from ...schemas.formulas import adjusted_rate
+from ...schemas.law import months_of_plan_year
 from ...schemas.rates import round_half_up, show_rate
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
@@ -12,9 +13,10 @@ from ..machinery.claims import Bounds
 from ..machinery.findings import CheckRun, Subject
 from ..rows import Row
 from .corridor import show_corridor
+from .law_change import LawChanges
 
 
-def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
+def derived_rows(audit: Audit, rows: dict[Key, Row], changes: LawChanges) -> dict[Key, Row]:
     """A row under each law for each month that a plan year can use."""
     errors = [each.subject for each in audit.found.errors()]
 
@@ -30,10 +32,10 @@ def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
 
     derived: dict[Key, Row] = {}
     for long_run_key in (key for key in audit.known.claims if key.table == TWENTY_FIVE_YEAR.name):
-        usable = list(_usable_rows(long_run_key.plan_year or 0, rows))
+        usable = list(_usable_rows(audit.known.law, long_run_key.plan_year or 0, rows))
         long_run = _long_run(audit, long_run_key, rows, usable)
         for key, corridor, average in usable:
-            if long_run is None or key in rows or is_in_doubt(key):
+            if long_run is None or key in rows or changes.forbids_deriving(key) or is_in_doubt(key):
                 continue
             low, high = (
                 tuple(round_half_up(adjusted_rate(*pair, corridor)) for pair in zip(average.values, end, strict=True))
@@ -50,16 +52,14 @@ def derived_rows(audit: Audit, rows: dict[Key, Row]) -> dict[Key, Row]:
     return derived
 
 
-def _usable_rows(plan_year: int, rows: dict[Key, Row]) -> Iterator[tuple[Key, law.Corridor, Row]]:
-    for month in law.months_of_plan_year(plan_year):
+def _usable_rows(law: Law, plan_year: int, rows: dict[Key, Row]) -> Iterator[tuple[Key, Limits, Row]]:
+    for month in months_of_plan_year(plan_year):
         if average := rows.get(Key(AVERAGE.name, month)):
             for corridor in law.corridors_for(plan_year):
-                yield Key(ADJUSTED.name, month, plan_year, corridor.law), corridor, average
+                yield Key(ADJUSTED.name, month, plan_year, corridor.law), corridor.limits, average
 
 
-def _long_run(
-    audit: Audit, key: Key, rows: dict[Key, Row], usable: list[tuple[Key, law.Corridor, Row]]
-) -> Bounds | None:
+def _long_run(audit: Audit, key: Key, rows: dict[Key, Row], usable: list[tuple[Key, Limits, Row]]) -> Bounds | None:
     """The 25-year averages. If they were withheld, the year's printed rows may still pin them down."""
     if key in rows:
         return Bounds.exactly(rows[key].values)

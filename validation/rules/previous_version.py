@@ -21,11 +21,17 @@ if TYPE_CHECKING:
 
 
 def explain_changes(
-    previous: Mapping[str, pa.Table], tables: Tables, reread: Collection[str], accept: bool, gate: "Gate"
+    previous: Mapping[str, pa.Table],
+    tables: Tables,
+    reread: Collection[str],
+    accept: bool,
+    gate: "Gate",
+    law_differs: bool = False,
 ) -> list[Record]:
     """A finding for each row that changed or went. Raises if one has no reason, unless the user accepts it.
 
-    `reread` names the notices of which a document was parsed again.
+    `reread` names the notices of which a document was parsed again, and `law_differs` says that an act was added
+    or taken away.
     """
     changes: dict[Key, list[Change]] = defaultdict(list)
     for change in changed_rows(previous, tables):
@@ -35,7 +41,8 @@ def explain_changes(
         return []
     now, before = tables[FINDINGS.name].to_pylist(), previous[FINDINGS.name].to_pylist()
     reasons = {
-        key: _reason(checked_as(key), found[0], changes.keys(), now, before, reread) for key, found in changes.items()
+        key: _reason(checked_as(key), found[0], changes.keys(), now, before, reread, law_differs)
+        for key, found in changes.items()
     }
     measurements = [
         Measurement(checks.PREVIOUS_VERSION, 1 if reason or accept else 2, _describe(changes[key]), key)
@@ -69,7 +76,13 @@ def _describe(changes: list[Change]) -> str:
 
 
 def _reason(
-    key: Key, change: Change, changed: Collection[Key], now: list[Record], before: list[Record], reread: Collection[str]
+    key: Key,
+    change: Change,
+    changed: Collection[Key],
+    now: list[Record],
+    before: list[Record],
+    reread: Collection[str],
+    law_differs: bool,
 ) -> str | None:
     def concerning(findings: list[Record]) -> list[Record]:
         return [
@@ -89,6 +102,8 @@ def _reason(
 
     if errata(now) != errata(before):
         return f"the errata for Notice {notice} have changed."
+    if change.table is ADJUSTED and law_differs:
+        return "the corridor entries have changed."
     if change.table is ADJUSTED and change.before and change.before["status"] == "derived":
         inputs = (Key(AVERAGE.name, key.month), Key(TWENTY_FIVE_YEAR.name, plan_year=key.plan_year))
         if moved := [each for each in inputs if each in changed]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ...schemas import law
+from ...schemas.corridors import Law
 from ...schemas.eras import expected_plan_year_rows, month_in_table, required_tables
 from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months
@@ -24,7 +25,7 @@ def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Err
     for reading in readings:
         for remark in reading.remarks:
             _report(audit, reading, remark, errata)
-    measurements = [_schema(claim) for claim in audit.known.live()]
+    measurements = [_schema(claim, audit.known.law) for claim in audit.known.live()]
     measurements += (each for reading in readings for each in _tables_present(audit, reading, errata))
     measurements += map(_maturities, audit.known.live(CURVE.name))
     audit.settle("shape", measurements)
@@ -36,27 +37,29 @@ def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Err
     if remark.table:
         month = reading.applicable_month if RATE_TABLES[remark.table].month_is else None
         key = Key(remark.table, month and month_in_table(remark.table, month))
-    if remark.severity != "error" or remark.check in LEFT_NO_ROWS:
-        is_accepted = key and any(erratum.excuses_absence(reading, key) for erratum in errata)
-        severity = "warning" if is_accepted and remark.severity == "error" else remark.severity
+    own = [claim for claim in audit.known.claims_of(reading) if remark.table in (None, claim.key.table)]
+    # An error that has left rows puts those of its table, or all the notice's, in doubt.
+    is_about_rows = remark.severity == "error" and remark.check not in LEFT_NO_ROWS
+    in_doubt = [claim for claim in own if is_about_rows and not (claim.supplied and key)]
+    for claim in in_doubt:
+        audit.withhold(claim, count_faults(Check(remark.check, remark.message), claim, 1, remark.message.rstrip(".")))
+    if not in_doubt:
+        is_made_good = key and (
+            any(claim.supplied for claim in own) or any(erratum.excuses_absence(reading, key) for erratum in errata)
+        )
+        severity = "warning" if is_made_good and remark.severity == "error" else remark.severity
         audit.found.note(remark.check, severity, reading, key, remark.message)
-        return
-    # Any other error puts the rows of its table in doubt, or all the rows of the notice if it names no table.
-    check = Check(remark.check, remark.message)
-    for claim in audit.known.claims_of(reading):
-        if remark.table in (None, claim.key.table):
-            audit.withhold(claim, count_faults(check, claim, 1, remark.message.rstrip(".")))
 
 
-def _schema(claim: Claim) -> Measurement:
+def _schema(claim: Claim, acts: Law) -> Measurement:
     wild = [position for position, value in enumerate(claim.values) if not 0 <= value <= _HIGHEST_RATE]
-    fault = f"{show_rate(claim.values[wild[0]])} is not a possible rate" if wild else _fault_in_key(claim.key)
+    fault = f"{show_rate(claim.values[wild[0]])} is not a possible rate" if wild else _fault_in_key(claim.key, acts)
     measurement = count_faults(checks.SCHEMA, claim, bool(fault), fault or "")
     measurement.position = wild[0] if wild else None
     return measurement
 
 
-def _fault_in_key(key: Key) -> str | None:
+def _fault_in_key(key: Key, acts: Law) -> str | None:
     if RATE_TABLES[key.table].month_is is None:
         return None
     if key.month is None:
@@ -68,7 +71,7 @@ def _fault_in_key(key: Key) -> str | None:
     applicable_month = add_months(key.month, 1) if key.table == LUMP_SUM.name else key.month
     if key.plan_year not in law.plan_years_of_month(applicable_month) or key.plan_year < law.FIRST_PLAN_YEAR:
         return f"No plan year that begins in {key.plan_year} can use this month"
-    if key.table == ADJUSTED.name and not law.find_corridor(key.plan_year, key.law):
+    if key.table == ADJUSTED.name and not acts.find_corridor(key.plan_year, key.law):
         return f"{key.law or 'The law'} sets no corridor for plan year {key.plan_year}"
     if key.table == TRANSITIONAL.name and key.plan_year not in law.TRANSITIONAL_SHARE:
         return f"Plan year {key.plan_year} has no transitional rates"
@@ -88,7 +91,7 @@ def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -
             yield Measurement(
                 checks.REQUIRED_TABLES, missing, "A notice of its era has this, but it was not found", key, reading
             )
-    for key in expected_plan_year_rows(month) if month else ():
+    for key in expected_plan_year_rows(month, audit.known.law) if month else ():
         if any(other.table == key.table for other in present):
             yield Measurement(checks.EXPECTED_ROWS, key not in present, "The table has no such row", key, reading)
     for key in expected_wider_ranges(audit.known.claims_of(reading)):

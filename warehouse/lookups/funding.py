@@ -12,6 +12,7 @@ from ...schemas.tables import ADJUSTED, AVERAGE, SEGMENTS, TRANSITIONAL
 from .answers import CurveAnswer, RatesAnswer
 from .arguments import Number, optional_text, whole_number, yes_or_no
 from .held_rows import HeldRows, remembered
+from .law_in_use import corridor_for, doubts_about_the_law
 from .plan_dates import Valuation
 
 LONGEST_LOOKBACK = 4
@@ -62,10 +63,11 @@ def funding_rates(held: HeldRows, valuation: Valuation, choices: FundingChoices)
             raise UsageError(f"transitional rates exist for plan years 2008 and 2009, not {plan_year}")
         row = held.row(TRANSITIONAL.name, month, plan_year=plan_year)
         return answer_from(held, TRANSITIONAL.name, row, plan_year, notes)
-    corridor = None if unadjusted else _corridor(plan_year, elected_law)
+    corridor = None if unadjusted else corridor_for(held.snapshot, plan_year, elected_law)
     if corridor is None:
         return answer_from(held, AVERAGE.name, held.row(AVERAGE.name, month), plan_year, notes)
     row = held.row(ADJUSTED.name, month, plan_year=plan_year, law=corridor.law)
+    notes += doubts_about_the_law(held.snapshot, plan_year)
     answer = replace(
         answer_from(held, ADJUSTED.name, row, plan_year, notes), law=corridor.law, applies=corridor.applies
     )
@@ -133,18 +135,6 @@ def _blend_notes(plan_year: int, transitional: bool) -> tuple[str, ...]:
     if transitional:
         return (f"{rule}; a new plan never used it.",)
     return (f"{rule}. These rates are not blended; --transitional gives the blend.",)
-
-
-def _corridor(plan_year: int, elected: str | None) -> law.Corridor | None:
-    if elected is None:
-        return law.default_corridor(plan_year)
-    corridors = law.corridors_for(plan_year)
-    typed = elected.upper().replace("-", "").replace("ARPA", "ARP")
-    for corridor in corridors:
-        if corridor.law.replace("-", "") == typed:
-            return corridor
-    choices = " or ".join(corridor.law for corridor in corridors) or "none: corridors begin in 2012"
-    raise UsageError(f"{elected} sets no corridor for plan year {plan_year}; its law is {choices}")
 
 
 def _with_limits_met(answer: RatesAnswer, averages: Record | None) -> RatesAnswer:

@@ -3,11 +3,12 @@
 from datetime import date
 from typing import Any
 
+from ...schemas.corridors import Corridor
 from ...schemas.formulas import corridor_limits
-from ...schemas.law import default_corridor
 from ...schemas.months import add_months, month_name, month_range
 from ...schemas.rates import as_percent, basis_points, rounded
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, SPOT, TREASURY, TWENTY_FIVE_YEAR, WEIGHTED
+from ..lookups.law_in_use import law_of
 from ..storage.snapshot import Snapshot
 
 Figure = dict[str, Any]
@@ -62,7 +63,9 @@ def segment_charts(snapshot: Snapshot, last: date) -> list[Figure]:
     days = [month.isoformat() for month in months]
     charts: list[Figure] = []
     for segment in SEGMENTS:
-        limits = {year: _limits(year, row[segment]) for year, row in long_runs.items()}
+        limits = {
+            year: _limits(law_of(snapshot).default_corridor(year), row[segment]) for year, row in long_runs.items()
+        }
         banded = [month for month in months if limits.get(month.year)]
         x = [month.isoformat() for month in banded]
         low, high = ([limits[month.year][side] for month in banded] for side in (0, 1))
@@ -101,8 +104,9 @@ def treasury_chart(snapshot: Snapshot, last: date) -> Figure | None:
     return _figure(traces, {"type": "date", "hoverformat": "%B %Y"}) if traces else None
 
 
-def _limits(plan_year: int, long_run: float) -> list[float]:
-    corridor = default_corridor(plan_year)
+def _limits(corridor: Corridor | None, long_run: float) -> list[float]:
     return (
-        [as_percent(limit) for limit in rounded(corridor_limits(basis_points(long_run), corridor))] if corridor else []
+        [as_percent(limit) for limit in rounded(corridor_limits(basis_points(long_run), corridor.limits))]
+        if corridor
+        else []
     )

@@ -11,3 +11,12 @@ def describe_finding(finding: Record) -> str:
     subject = ", ".join(filter(None, (notice, finding["table"] and str(Key.of(finding["table"], finding)))))
     text = f"{finding['message']} [{finding['check']}]"
     return f"{subject}: {text}" if subject else text
+
+
+def corridor_entry_lines(entries: str, rebuild: str) -> list[str]:
+    """What to do when the law seems to have changed. `rebuild` is the command to name."""
+    return [
+        "Until the new act is added, `funding` and `project` refuse those plan years, unless --law names a law.",
+        f"Next: check this draft against the act, add it to your errata file, and run {rebuild}:",
+        *(f"    {line}" for line in entries.splitlines()),
+    ]

@@ -29,6 +29,7 @@ from ...schemas.tables import (
     Table,
 )
 from ..lookups.held_rows import not_held
+from ..lookups.law_in_use import law_changes
 from ..storage.snapshot import Snapshot
 from .charts import curve_chart, segment_charts, treasury_chart
 
@@ -67,6 +68,7 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
             line for table in (ADJUSTED, TRANSITIONAL, AVERAGE, LUMP_SUM) for line in _lines(snapshot, table, month)
         ],
         other_lines=[line for table in (TREASURY, COMPOSITE, WEIGHTED) for line in _lines(snapshot, table, month)],
+        law_changes=list(law_changes(snapshot).values()),
         withheld_now=[
             each for each in findings if each["withheld"] and each["month"] == month_in_table(each["table"], month)
         ],

@@ -8,6 +8,7 @@ from ...schemas.arrow import Record
 from ...schemas.eras import SERIES, missing_months, newest_month_due
 from ...schemas.months import add_months, describe_months, gaps_in, month_range
 from ...schemas.tables import FINDINGS, NOTICES, RANGES, RATE_TABLES, WEIGHTED
+from ..lookups.law_in_use import LawChange, drafted_entries, law_changes
 from ..storage.snapshot import Snapshot
 
 
@@ -36,10 +37,12 @@ class Status:
     findings: dict[str, int]
     withheld: list[Record]
     set_aside: int
+    law_changes: list[LawChange] = field(default_factory=list[LawChange])
+    corridor_entries: str = ""  # drafted, to add the act that those changes show
 
     @property
     def needs_attention(self) -> bool:
-        return bool(self.overdue_months or self.withheld)
+        return bool(self.overdue_months or self.withheld or self.law_changes)
 
     @property
     def overdue_warning(self) -> str | None:
@@ -68,6 +71,8 @@ def status_of(snapshot: Snapshot, today: date) -> Status:
         dict(sorted(Counter(row["severity"] for row in findings).items())),
         [row for row in findings if row["withheld"]],
         len(snapshot.manifest.settings.set_aside),
+        list(law_changes(snapshot).values()),
+        drafted_entries(snapshot),
     )
 
 

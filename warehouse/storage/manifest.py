@@ -27,6 +27,8 @@ class Settings:
     rules_digest: str = ""
     # The Federal Reserve's 30-year rates that `--h15` has supplied, as CSV, so that later runs need no network.
     h15: str = ""
+    # The `[[corridor]]` entries that the tables were made with, the user's included. Look-ups use these.
+    law: str = ""
 
 
 @dataclass(frozen=True)

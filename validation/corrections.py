@@ -1,0 +1,72 @@
+"""Applies the user's and the bundled entries to what was read: which law each table follows, and the errata."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..schemas.corridor_entries import bundled_law
+from ..schemas.corridors import UNNAMED, Law
+from ..schemas.rates import as_percent, show_rates
+from ..schemas.readings import Key, PrintedRow, Reading
+from ..schemas.tables import ADJUSTED
+from .errata import Erratum
+from .machinery.claims import Claim
+from .machinery.findings import Finding, Subject
+
+
+def under_law(readings: Iterable[Reading], law: Law) -> list[Reading]:
+    """The readings with each adjusted row given to the act that its table means. A user's act may alter which."""
+
+    def labelled(row: PrintedRow, reading: Reading) -> PrintedRow:
+        return replace(row, key=_with_its_law(row.key, row, reading, law)) if row.key.table == ADJUSTED.name else row
+
+    return [replace(each, rows=tuple(labelled(row, each) for row in each.rows)) for each in readings]
+
+
+def _with_its_law(key: Key, row: PrintedRow, reading: Reading, law: Law) -> Key:
+    month = reading.applicable_month
+    # Format 1 kept only the act. If that is the one then in force, the table need not have named it.
+    heading = row.law_heading or row.key.law or UNNAMED
+    if not row.law_heading and heading == bundled_law().law_of_table(UNNAMED, row.key.plan_year or 0, month):
+        heading = UNNAMED
+    return key._replace(law=law.law_of_table(heading, key.plan_year or 0, month))
+
+
+def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum], law: Law) -> Iterator[Finding]:
+    """Correct the claims, and yield a finding for each correction. A later erratum overrides an earlier one."""
+    for erratum in (each for each in errata if not each.missing):
+        of_notice = [claim for claim in claims if claim.reading.notice_id == erratum.notice_id]
+        matches = [(claim, positions) for claim in of_notice if (positions := erratum.positions_in(claim))]
+        for claim, positions in matches:
+            yield _apply(erratum, claim, positions, law)
+        if of_notice and erratum.printed and not matches and not erratum.is_bundled:
+            message = f"Your erratum is not applied: no document prints {show_rates(erratum.printed)} there."
+            yield Finding("unused_erratum", "warning", Subject.of(of_notice[0].reading, erratum.key), message)
+
+
+def _apply(erratum: Erratum, claim: Claim, positions: list[int], law: Law) -> Finding:
+    if erratum.accept:
+        claim.accepted_positions.update(positions)
+        action = "is accepted as printed"
+    else:
+        right = dict(zip(positions, erratum.right, strict=False))
+        claim.values = tuple(right.get(at, value) for at, value in enumerate(claim.values))
+        claim.key = _relabelled(claim, erratum.relabel, law)
+        claim.status = "derived" if erratum.derived else "corrected"
+        claim.corrected_positions.update(positions)
+        changes = [f"{name} {value}" for name, value in erratum.relabel.items()]
+        action = f"is corrected to {', '.join(changes + [show_rates(erratum.right)] * bool(right))}"
+    at = positions[0]
+    subject = Subject.of(claim.reading, claim.key, claim.number)._replace(
+        maturity=erratum.maturity,
+        column=claim.row.column(at) if len(positions) == 1 else None,
+        printed=as_percent(erratum.printed[0]),
+        recomputed=as_percent(claim.values[at]),
+    )
+    return Finding("erratum", "info", subject, f"{show_rates(erratum.printed)} {action}. Evidence: {erratum.evidence}")
+
+
+def _relabelled(claim: Claim, labels: dict[str, Any], law: Law) -> Key:
+    """A plain 'Adjusted' table names no law, so another plan year can bring another act with it."""
+    key = claim.key._replace(**labels)
+    return key if "law" in labels or key.table != ADJUSTED.name else _with_its_law(key, claim.row, claim.reading, law)
