@@ -22,7 +22,7 @@ _NOTICE_NAME = re.compile(r"n[-_ ]|n\d|notice", re.IGNORECASE)
 _NOTICE_NUMBER = re.compile(
     r"n(?:ot(?:ice)?)?[-_\s]*(?:((?:19|20)\d\d)(?=\D)|(?:20)?(\d\d))[-_\s\u2010-\u2014]*(\d{1,3})(?!\d)", re.IGNORECASE
 )
-_NOTICE_ADDRESS = re.compile(r"[\w:/.%~-]{0,200}?\bn[-_]\d\d[-_]\d{1,3}\.pdf", re.IGNORECASE)
+_NOTICE_ADDRESS = re.compile(r"(?<![\w:/.%~-])[\w:/.%~-]{0,200}?\bn[-_]\d\d[-_]\d{1,3}\.pdf", re.IGNORECASE)
 _NOTICE_FOLDER = "/pub/irs-drop/"
 _TIME = r"(?:[ T](?P<hour>\d\d):(?P<minute>\d\d)(?::(?P<second>\d\d))?)?"
 _DATE_FORMS = tuple(

@@ -68,7 +68,7 @@ def read_listing_page(site: Site, number: int, url: str | None = None) -> Listin
     return ListingPage(
         download.url,
         files,
-        next_pages=[*pager.called(_NEXT), *by_query, *later],
+        next_pages=[*pager.called(_NEXT), *(later if pager.numbered() else by_query)],
         previous_pages=[*pager.called(_PREVIOUS), *highest_first],
         last_pages=[*pager.called(_LAST), *highest_first[:1]],
     )
@@ -86,18 +86,21 @@ class _Pager:
         self.labels: dict[str, list[str]] = {}
         for link in page.iter("a", "link"):
             href = link.get("href", "").partition("#")[0]
-            # A page's address has a number or a query. "Next steps", in the site's menu, has neither.
-            if (re.search(r"[\d?]", href) or link.get("rel")) and ".pdf" not in href.lower() and (url := resolve(href)):
+            url = resolve(href) if href and ".pdf" not in href.lower() else None
+            # "Next steps", in the site's menu, is not under the listing's address and has no number or query.
+            if url and (_PATH in url or re.search(r"[\d?]", href) or link.get("rel")):
                 words = (link.text_content(), *(link.get(name, "") for name in ("rel", "title", "aria-label", "class")))
-                self.labels.setdefault(url, []).extend(" ".join(re.split(r"[\s_]+", w.strip().lower())) for w in words)
+                self.labels.setdefault(url, []).extend(re.sub(r"[\s_]+", " ", each).strip().lower() for each in words)
 
     def called(self, patterns: tuple[str, ...]) -> list[str]:
-        return [
+        """The links with one of these labels. Those under the listing's own address come first."""
+        found = (
             url
             for pattern in patterns
             for url, labels in self.labels.items()
             if any(re.search(pattern, label) for label in labels)
-        ]
+        )
+        return sorted(found, key=lambda url: _PATH not in url)
 
     def numbered(self) -> list[tuple[int, str]]:
         """The links labelled 1, 2, 3 and so on, in that order."""

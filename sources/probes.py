@@ -13,6 +13,8 @@ from .listing import ListingError, listing_url, read_listing_page
 from .site import Site, UnusableBodyError, is_pdf
 
 _NOTICES_TRIED = 3
+_RATES_IN_HALF_A_CURVE = 100
+_MARKUP = re.compile(r"<(script|style)\b.*?(?:</\1>|$)|<[^<>]*>|&nbsp;", re.DOTALL | re.IGNORECASE)
 _DASH = r"(?:-|\u2013|&ndash;|&#8211;)"
 
 
@@ -55,11 +57,10 @@ def is_document(url: str, content: bytes) -> bool:
         return True
     if not (issue := re.search(r"/irb/(\d{4}-\d+)_IRB$", url)):
         return False
-    year, serial = year_and_serial(issue[1])
-    text = re.sub(r"<[^<>]*>|&nbsp;", " ", content.decode(errors="replace"))
-    title = rf"Bulletin\W*(?:No\.\s*)?{year}{_DASH}0?{serial}\b"
-    has_rates = re.search(rf"Notice\s+\d+{_DASH}\d", text) and re.search(r"(?:\s\d\.\d\d\b\D{0,20}?){3}", text)
-    return bool(has_rates or re.search(title, text, re.IGNORECASE))
+    text = _MARKUP.sub(" ", content.decode(errors="replace"))
+    title = re.search(rf"Bulletin\W*(?:No\.\s*)?(\d{{4}}){_DASH}(\d\d?)\b", text, re.IGNORECASE)
+    is_that_issue = title is not None and (int(title[1]), int(title[2])) == year_and_serial(issue[1])
+    return is_that_issue or len(re.findall(r"\b\d\.\d\d\b", text)) >= _RATES_IN_HALF_A_CURVE
 
 
 def _try_newest(site: Site, route: str, path_of: Callable[[Entry], str]) -> Trial:

@@ -24,8 +24,8 @@ from .bootstrap import take_history
 
 _MONTHS_A_GAP_IS_SOUGHT = 24
 
-# A flow's parameters are JSON, so the site that `look_first` has asked cannot be one of them.
-_site_of_the_look: ContextVar[Site | None] = ContextVar("site_of_the_look", default=None)
+# A flow's parameters are JSON, so what `look_first` has fetched cannot be one of them.
+_pending: ContextVar["PendingUpdate | None"] = ContextVar("pending_update", default=None)
 
 
 def update(
@@ -45,8 +45,9 @@ def update(
 
 def run_update(pipeline: Pipeline, site: Site, today: date | None = None) -> RunSummary:
     summary, today = pipeline.summary, today or date.today()
-    if earlier := _site_of_the_look.get():
-        site.continue_from(earlier)
+    if pending := _pending.get():
+        site.continue_from(pending.site)
+        pipeline.rules = pending.rules
     with pipeline, closing(site):
         known = list(map(KnownNotice.from_row, pipeline.notices_held))
         if pipeline.start is None:
@@ -75,14 +76,15 @@ def _missing_months(known: list[KnownNotice], today: date) -> MissingMonths:
 class PendingUpdate:
     """There is something to read or publish. An update run inside `with` this reuses the answers already had."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
+    def __init__(self, site: Site, rules: Rules) -> None:
+        self.site = site
+        self.rules = rules  # They keep the H.15 series, if the look fetched it.
 
     def __enter__(self) -> None:
-        self._token = _site_of_the_look.set(self._site)
+        self._token = _pending.set(self)
 
     def __exit__(self, *_: object) -> None:
-        _site_of_the_look.reset(self._token)
+        _pending.reset(self._token)
 
 
 def look_first(
@@ -101,11 +103,11 @@ def look_first(
     with closing(site):
         pipeline = _LookingPipeline(warehouse, Rules.load(errata, h15=h15))
         if pipeline.start is None:
-            return PendingUpdate(site)
+            return PendingUpdate(site, pipeline.rules)
         try:
             summary = run_update(pipeline, site, today)
         except _ThereIsWork:
-            return PendingUpdate(site)
+            return PendingUpdate(site, pipeline.rules)
     pipeline.save_state()
     return summary
 

@@ -83,9 +83,9 @@ class Search:
         day, last = _day_of(file), self._missing.last
         if last and day and day >= add_months(last, 1 + MONTHS_A_NOTICE_MAY_BE_LATE):
             return False
-        if file.notice_id in self._missing.known:
-            return last is None and day is not None
         is_recent = day is not None and day >= (self._missing.gaps[-1].before.month or date.min)
+        if known := self._missing.known.get(file.notice_id or ""):
+            return is_recent or (known.month or date.min) >= self._missing.first
         return is_recent or any(gap.is_suggested_by(file.notice_id, day) for gap in self._missing.gaps)
 
     def _urgency(self, file: ListedFile) -> tuple[bool, bool, tuple[int, int]]:
@@ -156,9 +156,10 @@ class Search:
             for lead in leads:
                 if not self._opener.has_given_up(lead.route) and self._is_there(lead):
                     return
+        listing = self._listing.problem or "the listing gave no notices"
         raise SourceError(
-            f"there is no sign of the IRS's site at {self._site.url_of('/')}: {self._listing.problem}, and no notice "
-            "or Bulletin was at its address, not even those known to exist. Run `irs-rates doctor`."
+            f"there is no sign of the IRS's site at {self._site.url_of('/')}: {listing}, and no notice or Bulletin "
+            "could be had, not even those known to exist. Check the address, or run `irs-rates doctor`."
         )
 
     def _is_there(self, lead: Lead) -> bool:

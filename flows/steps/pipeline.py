@@ -167,17 +167,14 @@ class Pipeline:
     def finish(self, command: str, apply_new_rules: bool = True, accept_changes: bool = False) -> RunSummary:
         """Validate and publish, if anything can have changed. The loser of a race starts over."""
         self._pool.close()
-        settings = self.rules.applied_to(self.settings)
-        rules_changed = (
-            settings != self.settings if apply_new_rules else settings.user_errata != self.settings.user_errata
-        )
         parent = newest = newest_snapshot(self.writer.store)
-        if self._readings or (parent and (rules_changed or self.reparse)):
+        if self._readings or (parent and (self.reparse or self.rules.need_a_new_check(parent, apply_new_rules))):
             parent, newest = self._publish_until_won(parent, command, accept_changes)
         if newest:
             self.summary.version = newest.manifest.number
             self._collect_findings(parent, newest)
             self._note_agreement_with_history(newest)
+        self.summary.warnings[:0] = self.rules.h15_warnings(newest, self._documents)
         return self.summary
 
     def _publish_until_won(
