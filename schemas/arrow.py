@@ -1,4 +1,4 @@
-"""The tables as Arrow and Parquet. Apart from `tables`, so that `--help` need not import pyarrow."""
+"""The tables as Arrow and Parquet. This is kept apart from `tables` so that `--help` need not import pyarrow."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Any, Literal
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .tables import Column, Table
+from .columns import Column, Table
 
 Record = dict[str, Any]
 Tables = dict[str, pa.Table]

@@ -1,47 +1,13 @@
 """Every table and column, described once. Parquet schemas, suites and the data dictionary all come from here."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
+from .columns import Column, Table
 from .errors import UsageError
 from .law import PERMISSIBLE_RANGE
 
 # From nearest to furthest from what a notice prints.
 STATUSES = ("printed", "corrected", "derived", "reference")
-ColumnType = Literal["date", "number", "integer", "string", "boolean"]
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    type: ColumnType
-    description: str
-    unit: str | None = None
-    nullable: bool = False
-    choices: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    title: str
-    description: str
-    key: tuple[Column, ...]
-    values: tuple[Column, ...] = ()
-    notes: tuple[Column, ...] = ()
-    month_is: Literal["data", "applicable"] | None = None
-
-    @property
-    def columns(self) -> tuple[Column, ...]:
-        return (*self.key, *self.values, *self.notes)
-
-    @property
-    def key_names(self) -> list[str]:
-        return [column.name for column in self.key]
-
-    @property
-    def value_names(self) -> list[str]:
-        return [column.name for column in self.values]
 
 
 def _percent(name: str, description: str) -> Column:

@@ -1,4 +1,4 @@
-"""The rows of the rate tables: the winning claims, and the derived adjusted rates."""
+"""Turns the claims that survive the checks into rows of the rate tables, and looks for gaps in them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -48,7 +48,7 @@ def _precedence(claim: Claim) -> tuple[int, date, tuple[int, int], list[int]]:
 
 
 def _issued(reading: Reading) -> date:
-    """A notice's number does not give its order; its month does."""
+    """Orders notices by month, since their numbers can be out of order: 2009-77 came before 2009-76."""
     return reading.applicable_month or max((row.key.month for row in reading.rows if row.key.month), default=date.max)
 
 
@@ -79,5 +79,5 @@ def records_of(key: Key, row: Row, acts: Law) -> Iterator[Record]:
             "maturity": maturity,
             "rate": as_percent(value),
             "status": "printed" if is_untouched else row.status,
-            "confirmed": row.confirmed and maturity <= _LAST_MATURITY_IN_A_SEGMENT,  # no mean sees the rest
+            "confirmed": row.confirmed and maturity <= _LAST_MATURITY_IN_A_SEGMENT,  # Later points enter no mean.
         }

@@ -46,7 +46,7 @@ def run_checks(
     for claim, source in filling:
         audit.found.note("reference_row", "info", claim.reading, claim.key, f"Not from the notice, but {source}.")
 
-    # Roots before what depends on them, so that each check reads only what has passed.
+    # Inputs are checked before the figures computed from them, so that each check reads only what has passed.
     shape.check_shapes(audit, ordered, errata)
     spot.check_spot_rates(audit)
     agreement.check_against_reference(audit)
@@ -107,7 +107,7 @@ def validate(
 
 
 def _claims(reading: Reading) -> list[Claim]:
-    """A table with a row a plan year may repeat the same 24-month averages on each; once is enough."""
+    """One claim for each distinct row. Some tables repeat the same 24-month averages for every plan year."""
     claims: dict[object, Claim] = {}
     for number, row in enumerate(reading.rows):
         claims.setdefault((row.key, row.values, row.quoted), Claim(reading, row, row.key, row.values, number=number))

@@ -66,18 +66,19 @@ def check_wider_ranges(audit: Audit) -> None:
     """Runs once the averages have been recomputed, because a range is taken from the unrounded average."""
     withhold_ranges_of_withheld_averages(audit)
     measurements: list[Measurement] = []
-    recomputed: list[Claim] = []
+    confirmable: list[Claim] = []
     for claim in audit.known.live(RANGES.name):
         [average, *_] = _averages_behind(audit, claim)
         if average.confirmed and not average.inexact and (unrounded := unrounded_average(audit, average)):
-            measurements.append(_against_unrounded_average(claim, *unrounded))
-            recomputed.append(claim)
+            measurements.append(recomputed := _against_unrounded_average(claim, *unrounded))
+            if recomputed.expected and recomputed.expected.is_tight:
+                confirmable.append(claim)
         else:
             measurements.append(_against_printed_average(claim, average.values[0], _percents(claim.key)))
         if not average.row.quoted:
             measurements.append(_against_narrowest_range(claim, average))
     audit.settle("wider_ranges", measurements)
-    for claim in recomputed:
+    for claim in confirmable:
         claim.confirmed = not claim.withheld and not claim.inexact and not claim.doubt
 
 

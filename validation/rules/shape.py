@@ -115,7 +115,10 @@ def _maturities(claim: Claim) -> Measurement:
 
 
 def _smoothness(claim: Claim) -> Iterator[Measurement]:
-    """The point nearest its limit, and any other peak above it: a wild point bends both of its neighbours too."""
+    """Measures the bend nearest its limit, and each other bend that is over its limit and sharper than its neighbours.
+
+    A wrong point bends the curve at both neighbours too, and only the point itself should be reported.
+    """
     all_bends = bends(claim.values)
     excess = [size - limit for _, size, limit in all_bends]
     sizes = [0, *(size for _, size, _ in all_bends), 0]

@@ -8,9 +8,10 @@ from typing import Any
 import pyarrow as pa
 import xlsxwriter
 
+from ...schemas.columns import Column
 from ...schemas.law import MATURITIES
 from ...schemas.notice_ids import year_and_serial
-from ...schemas.tables import CURVE, NOTICES, TABLES, Column
+from ...schemas.tables import CURVE, NOTICES, TABLES
 from ..storage.snapshot import Snapshot
 from .addresses import address_of
 

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from ...schemas.tables import TABLES, Column, Table
+from ...schemas.columns import Column, Table
+from ...schemas.tables import TABLES
 from .store import StorageError
 
 # 2 added `permissible_ranges`, the column `high_percent`, and notices numbered like 96-2.

@@ -1,4 +1,4 @@
-"""One immutable version, read from `versions/` so that a writer at work can never show half of two."""
+"""One version of the warehouse. It is read from `versions/`, because a writer may be halfway through `latest/`."""
 
 from collections.abc import Iterator, Mapping
 

@@ -72,7 +72,7 @@ class Writer:
         return number
 
     def _refresh_latest(self) -> Snapshot | None:
-        """Make `latest/` the newest version. Whoever finishes last looks again, so a slow writer leaves no old file."""
+        """Copy the newest version to `latest/`, and start again if another writer has published one meanwhile."""
         while newest := newest_snapshot(self.store):
             number = newest.manifest.number
             for name, digest in newest.manifest.hashes.items():
