@@ -102,6 +102,11 @@ def test_one_wrong_figure_is_a_misprint_and_no_change_of_law(check, says, change
     assert {each.check for each in findings if each.severity == "error"} == {"corridor"}
 
 
+def test_a_wrong_figure_that_fits_the_old_percentages_on_the_new_floor_is_a_misprint(check):
+    reading = with_values(history()["2021-33"], ADJUSTED, lambda rates: [425, *rates[1:]], plan_year=2021, law="BBA")
+    assert {each.check for each in check(reading)[1] if each.severity == "error"} == {"corridor"}
+
+
 def test_an_operator_is_refused_then_adds_the_act_and_old_versions_keep_their_law(cli):
     Path("may.txt").write_text(may_notice(SAYS_97, Limits(97, 103, 500)), encoding="utf-8")
     flows.ingest([saved(SEPTEMBER_2025, "september.txt"), saved(APRIL, "april.txt")])

@@ -142,9 +142,11 @@ def _rows_that_follow_another_law(notice: _Notice) -> dict[Claim, Limits]:
     followed: dict[Claim, Limits] = {}
     for row in filter(notice.misses_of_our_law, notice.rows):
         year = row.key.plan_year or 0
-        # An older corridor beside today's is an election, or history. Stated alone, it has been brought back.
-        is_ours_stated = notice.in_force(year) in notice.stated(year, former_too=False)
-        others = [each for each in notice.stated(year, True) if not (is_ours_stated and each in notice.held(year))]
+        others = notice.stated(year, former_too=True)
+        if (ours := notice.in_force(year)) and ours in notice.stated(year, former_too=False):
+            # Beside today's percentages, older ones are an election or history. Alone, they have been brought back.
+            older = {(each.low, each.high) for each in notice.held(year)} - {(ours.low, ours.high)}
+            others = [each for each in others if each != ours and (each.low, each.high) not in older]
         if fitting := [limits for limits in others if notice.misses(row, limits) == 0]:
             followed[row] = fitting[0]
     figures = sum(notice.misses_of_our_law(row) or 0 for row in followed)
