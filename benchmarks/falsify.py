@@ -1,33 +1,45 @@
 """Falsifies one figure at a time, and counts what the checks catch: python -m benchmarks.falsify [RUNS]
 
-Each run rewrites one notice of the bundled history with one fault, parses it, and checks it among all the others. The
-reference series lose that notice's own figures first. Exits 1 if a large change to a recomputable figure gets through,
-or disturbs another month.
+Each run rewrites one notice of the bundled history with one fault, parses it, and checks it as if it were new: the
+reference series lose that notice's figures first, and the Federal Reserve's series its month, unless `--h15` supplies
+it. The notice is checked among those of its own year, the two years before and the four after, which is as far as a
+24-month or a weighted average reaches.
+
+It prints the table for docs/benchmarks.md, and exits 1 if a run breaks one of the promises in `broken_promise`.
 """
 
+import gc
 import random
 import sys
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from irs_rates.parsers.document import RejectedDocumentError
 from irs_rates.parsers.read import read_document
-from irs_rates.schemas.months import add_months
+from irs_rates.schemas.h15 import H15, Observation, bundled_h15
+from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.reference import bundled_reference
-from irs_rates.schemas.tables import RATE_TABLES
+from irs_rates.schemas.tables import COMPOSITE, TREASURY
 from irs_rates.validation.errata import bundled_errata
 from irs_rates.validation.machinery.gate import Gate
 from irs_rates.validation.validate import run_checks
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history, reference_without
 
-FAULTS = ("changed digit", "swapped digits", "dropped row", "swapped columns", "previous month's row")
-SIZES = (("0.01", 1), ("0.02-0.09", 9), ("0.10-0.29", 29), ("0.30 or more", 10_000))
-NOT_RECOMPUTABLE = ("treasury_30_year_rates", "composite_corporate_rates")
+from .faults import SUBJECTS, Trial, month_of, random_trial, witnessed_trials
+
+RUNS = 200 * len(SUBJECTS)
+YEARS_BEFORE, YEARS_AFTER = 2, 4
+# Each column's heading, and the largest change in it, in basis points.
+SIZES = {"0.01": 1, "0.02-0.07": 7, "0.08-0.29": 29, "0.30 or more": sys.maxsize}
 OUTCOMES = ("withheld", "warned", "missed")
-LARGE = 30
+NOT_RECOMPUTABLE = (TREASURY.name, COMPOSITE.name)
+# The smallest changes, in basis points, that must always be withheld.
+LARGE_IF_RECOMPUTABLE, LARGE_IF_WITNESSED = 30, 8
+LAW_ALARM = "law_changed"
 
 
 class RememberingGate(Gate):
@@ -38,146 +50,147 @@ class RememberingGate(Gate):
         self.verdicts = {}
 
     def judge(self, suite, measurements):
-        new = {
-            (each.check, each.deviation): each
-            for each in measurements
-            if (each.check, each.deviation) not in self.verdicts
-        }
+        questions = [(each.check.name, each.deviation) for each in measurements]
+        new = {asked: each for asked, each in zip(questions, measurements, strict=True) if asked not in self.verdicts}
         self.verdicts |= dict(zip(new, super().judge(suite, list(new.values())), strict=True))
-        return [self.verdicts[each.check, each.deviation] for each in measurements]
+        return [self.verdicts[asked] for asked in questions]
+
+
+class Checked(NamedTuple):
+    values: dict  # of each published row, by its key
+    troubles: set  # the warnings and errors, as (check, severity, notice, key)
 
 
 class Result(NamedTuple):
-    table: str
-    fault: str
-    size: int | None  # of the largest change, in basis points; None for a dropped row
+    trial: Trial
     outcome: str
-    disturbed: int
-    what: str
+    disturbed: int  # how many rows of other months changed or went
+    raised_law_alarm: bool
+
+    def __str__(self):
+        trial = self.trial
+        change = "" if trial.size is None else f" by {show_rate(trial.size)}"
+        what = f"Notice {trial.notice_id}, {trial.row.key}{', with --h15' * trial.subject.with_h15}"
+        return f"{what}, {trial.fault}{change}: {self.outcome}; disturbs {self.disturbed} row(s) of other months"
 
 
-@cache
-def baseline():
-    gate = RememberingGate()
-    rows, audit = run_checks(history().values(), bundled_errata(), bundled_reference(), gate)
-    return gate, rows, {_identity(each.record(withheld=False)) for each in audit.found.findings}
+_gate, _errata = cache(RememberingGate), cache(bundled_errata)
 
 
-def _identity(finding):
-    return tuple(finding.get(name) for name in ("check", "severity", "notice_id", "table", "month", "plan_year", "law"))
-
-
-def falsified_values(row, fault, generator):
-    """New values, with None for each figure dropped; or None if the fault does not suit this row."""
-    values, at = list(row.values), generator.randrange(len(row.values))
-    digits, is_curve = list(f"{values[at]:03}"), row.key.table == "yield_curve"
-    if fault == "changed digit":
-        digits[generator.randrange(len(digits))] = generator.choice("0123456789")
-        values[at] = int("".join(digits))
-    elif fault == "swapped digits":
-        first = generator.randrange(len(digits) - 1)
-        digits[first : first + 2] = digits[first + 1], digits[first]
-        values[at] = int("".join(digits))
-    elif fault == "dropped row":
-        values = [None if not is_curve or position % 40 == at % 40 else value for position, value in enumerate(values)]
-    elif fault == "swapped columns" and len(values) > 1:
-        height = 40 if is_curve else 1
-        a, b = (
-            slice(column * height, (column + 1) * height)
-            for column in generator.sample(range(len(values) // height), 2)
-        )
-        values[a], values[b] = values[b], values[a]
-    elif fault == "previous month's row":
-        key = (
-            row.key._replace(month=add_months(row.key.month, -1))
-            if row.key.month
-            else row.key._replace(plan_year=row.key.plan_year - 1)
-        )
-        values = list(baseline()[1][key].values) if key in baseline()[1] else values
-    return values if tuple(values) != row.values else None
-
-
-def choose(seed):
-    """Tables and faults in turn, notices at random. Rows that an erratum already corrects are left alone."""
-    generator, truth = random.Random(seed), baseline()[1]
-    table = list(RATE_TABLES)[seed % len(RATE_TABLES)]
-    fault = FAULTS[seed // len(RATE_TABLES) % len(FAULTS)]
-    if fault == "swapped columns" and table in NOT_RECOMPUTABLE:
-        fault = FAULTS[0]
-    candidates = [
-        (reading, row)
-        for reading in history().values()
-        for row in reading.rows
-        if row.key.table == table and not row.quoted and row.key in truth and truth[row.key].values == row.values
-    ]
-    while True:
-        reading, row = generator.choice(candidates)
-        # Where averages share their rows with the adjusted rates, they cannot be dropped alone.
-        is_shared = table == "average_segment_rates" and sum(each.key.table == table for each in reading.rows) > 1
-        if (values := falsified_values(row, fault, generator)) and not (is_shared and fault == "dropped row"):
-            return reading, row, fault, values
-
-
-def run(seed):
-    gate, truth, known_findings = baseline()
-    reading, row, fault, values = choose(seed)
-    figures = tuple(
-        figure._replace(value=value) for figure, value in zip(row.figures, values, strict=True) if value is not None
+def check(readings, reference):
+    published, audit = run_checks(readings, _errata(), reference, _gate())
+    findings = (each for each in audit.found.findings if each.severity in ("warning", "error"))
+    return Checked(
+        {key: row.values for key, row in published.items()},
+        {(each.check, each.severity, each.subject.notice_id, each.subject.key) for each in findings},
     )
-    rows = tuple(
-        replace(each, figures=figures) if each is row else each for each in reading.rows if figures or each is not row
-    )
-    parsed = read_document(as_text(blocks_of(replace(reading, rows=rows))).encode(), reading.source)
-    others = [each for each in history().values() if each is not reading]
-    published, audit = run_checks([*others, *parsed], bundled_errata(), reference_without(reading), gate)
-
-    found = {
-        each.severity for each in audit.found.findings if _identity(each.record(withheld=False)) not in known_findings
-    }
-    is_wrong = row.key in published and published[row.key].values != row.values
-    outcome = (
-        "withheld" if "error" in found and not is_wrong else "warned" if found & {"warning", "error"} else "missed"
-    )
-    own_months = {row.key.month, reading.data_month, reading.applicable_month}
-    disturbed = [
-        key
-        for key in truth.keys() | published.keys()
-        if key != row.key and key.month not in own_months and _values(truth, key) != _values(published, key)
-    ]
-    size = None if None in values else max(abs(new - old) for new, old in zip(values, row.values, strict=True))
-    what = f"seed {seed}: {reading.notice_id}, {row.key}, {fault} ({size}): {outcome}, disturbs {len(disturbed)}"
-    return Result(row.key.table, fault, size, outcome, len(disturbed), what)
 
 
-def _values(rows, key):
-    return rows[key].values if key in rows else None
+@lru_cache(maxsize=2)
+def unfalsified(notice_ids):
+    return check([history()[each] for each in notice_ids], bundled_reference())
 
 
-def breaks_the_promise(result):
-    is_large = result.size is not None and result.size >= LARGE and result.table not in NOT_RECOMPUTABLE
-    return is_large and (result.outcome != "withheld" or result.disturbed > 0)
+def notices_around(reading):
+    year = month_of(reading).year
+    years = range(year - YEARS_BEFORE, year + YEARS_AFTER + 1)
+    return tuple(each.notice_id for each in history().values() if month_of(each).year in years)
 
 
-def main():
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 2500
-    with ProcessPoolExecutor() as pool:
-        results = list(pool.map(run, range(runs), chunksize=25))
+def reference_for(trial):
+    """What a release made before the notice would know, and what `--h15` would add to that."""
+    month, series = trial.reading.data_month, bundled_h15().bundled
+    supplied = [Observation(month, series[month])] if trial.subject.with_h15 else []
+    h15 = H15({each: rate for each, rate in series.items() if each != month}, frozenset(supplied))
+    return replace(reference_without(trial.reading), h15=h15)
+
+
+def run_among(notice_ids, trial):
+    before, reading, key = unfalsified(notice_ids), trial.reading, trial.row.key
+    text = as_text(blocks_of(trial.falsified_reading()))
+    try:
+        parsed = read_document(text.encode(), replace(reading.source, origin="file"))
+    except RejectedDocumentError:  # The fault left too little to read, and a rejection is as loud as an error.
+        return Result(trial, "withheld", 0, False)
+    others = [history()[each] for each in notice_ids if each != trial.notice_id]
+    after = check([*others, *parsed], reference_for(trial))
+
+    new_troubles = after.troubles - before.troubles
+    has_error = any(severity == "error" for _, severity, *_ in new_troubles)
+    is_wrong = after.values.get(key, trial.row.values) != trial.row.values
+    outcome = "withheld" if has_error and not is_wrong else "warned" if new_troubles else "missed"
+    own_months = {key.month, reading.data_month, reading.applicable_month}
+    changed = {each for each, _ in before.values.items() ^ after.values.items()}
+    disturbed = [each for each in changed if each != key and each.month not in own_months]
+    return Result(trial, outcome, len(disturbed), any(name == LAW_ALARM for name, *_ in after.troubles))
+
+
+def run(trial):
+    return run_among(notices_around(trial.reading), trial)
+
+
+def run_alone(trial):
+    """With no later average to show the fault, as on the day when the notice comes out."""
+    return run_among((trial.notice_id,), trial)
+
+
+def broken_promise(result):
+    """What the run did that no run may do, if anything."""
+    subject, size = result.trial.subject, result.trial.size or 0
+    if result.raised_law_alarm:
+        return "a misprint was taken for a change in the law"
+    if subject.with_h15:
+        is_large = size >= LARGE_IF_WITNESSED
+    else:
+        is_large = size >= LARGE_IF_RECOMPUTABLE and subject.table not in NOT_RECOMPUTABLE
+    if is_large and result.outcome != "withheld":
+        return "a large change got through"
+    return "a large change disturbed another month" if is_large and result.disturbed else None
+
+
+def table_lines(results):
     tally = defaultdict(Counter)
     for each in results:
-        size = "dropped row" if each.size is None else next(name for name, most in SIZES if each.size <= most)
-        tally[each.table, size][each.outcome] += 1
-    columns = [*(name for name, _ in SIZES), "dropped row"]
-    print(f"| Table | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
-    for table in RATE_TABLES:
-        cells = (" / ".join(str(tally[table, column][name]) for name in OUTCOMES) for column in columns)
-        print(f"| `{table}` | {' | '.join(cells)} |")
-    broken = [each for each in results if breaks_the_promise(each)]
-    disturbing = [each for each in results if each.disturbed]
-    print(f"\nEach cell is {' / '.join(OUTCOMES)}.")
-    print(f"{runs} runs; {len(disturbing)} disturb another month; {len(broken)} break the promise.")
-    print(*dict.fromkeys(each.what for each in (*broken, *disturbing)), sep="\n")
-    return int(bool(broken))
+        size = each.trial.size
+        column = "dropped row" if size is None else next(name for name, most in SIZES.items() if size <= most)
+        tally[each.trial.subject, column][each.outcome] += 1
+    columns = [*SIZES, "dropped row"]
+    yield f"| Table | {' | '.join(columns)} |"
+    yield "|" + "---|" * (len(columns) + 1)
+    for subject in SUBJECTS:
+        cells = (" / ".join(str(tally[subject, column][name]) for name in OUTCOMES) for column in columns)
+        yield f"| {subject} | {' | '.join(cells)} |"
+
+
+def report(results, sweep):
+    """Prints the results, and returns whether every promise was kept."""
+    print("Each cell is **withheld / published with a warning / missed**, by the size of the largest change.\n")
+    print(*table_lines(results), sep="\n")
+    everything = [*results, *sweep]
+    disturbing = [each for each in everything if each.disturbed]
+    broken = [f"{why}: {each}" for each in everything if (why := broken_promise(each))]
+    print(
+        f"\n{len(results):,} runs, of which {len(disturbing)} disturbed another month. "
+        f"In {len(sweep):,} more, a witnessed Treasury rate was moved by {show_rate(LARGE_IF_WITNESSED)} and its "
+        f"notice checked alone with `--h15`: {sum(each.outcome == 'withheld' for each in sweep):,} were withheld. "
+        f"{sum(each.raised_law_alarm for each in everything)} runs raised the alarm that the law seems to have changed."
+    )
+    for line in (*map(str, disturbing), *(f"PROMISE BROKEN, {each}" for each in broken)):
+        print(line, file=sys.stderr)
+    return not broken
+
+
+def main(runs=RUNS):
+    # Trials of one year share their unfalsified result, so they are run together.
+    trials = sorted(map(random_trial, range(runs)), key=lambda trial: month_of(trial.reading))
+    sweep = witnessed_trials(LARGE_IF_WITNESSED)
+    if runs < min(RUNS, len(sweep)):
+        sweep = random.Random(0).sample(sweep, runs)
+    gc.freeze()  # Otherwise a third of the time goes on searching the libraries and the history for garbage.
+    with ProcessPoolExecutor() as pool:
+        results, swept = pool.map(run, trials, chunksize=40), pool.map(run_alone, sweep, chunksize=40)
+        return int(not report(list(results), list(swept)))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*map(int, sys.argv[1:2])))

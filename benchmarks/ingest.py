@@ -10,6 +10,7 @@ from tests.support.paths import CORPUS
 
 from .measure import IRS_RATES, cost_of, seconds_of, verdict
 
+TEXT_FOLDERS = (CORPUS / "early" / "notices", CORPUS / "notices", CORPUS / "converted")
 BARE_PDFPLUMBER = """
 import pathlib, sys, pdfplumber
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
@@ -27,8 +28,9 @@ def ingest(*paths):
 def text_corpus():
     ingest(CORPUS / "converted")  # so that both find their files cached
     yardstick = cost_of(sys.executable, "-c", "import great_expectations")
-    cost = ingest(CORPUS / "notices", CORPUS / "converted")
-    print(f"Text corpus: {cost}; importing Great Expectations: {yardstick}")
+    cost = ingest(*TEXT_FOLDERS)
+    documents = sum(len(list(folder.iterdir())) for folder in TEXT_FOLDERS)
+    print(f"{documents} text documents: {cost}; importing Great Expectations: {yardstick}")
     return [
         verdict("ratio", cost.seconds / yardstick.seconds, at_most=2.5),
         verdict("MB", cost.megabytes, at_most=1024),

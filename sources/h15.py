@@ -59,7 +59,7 @@ def parse_h15(text: str) -> list[Observation]:
         raise UnusableSeriesError(str(error)) from error
     _require_monthly(days)
     if _ends_within_a_rate(text, body, rate_column):
-        raise UnusableSeriesError(f"it seems to be cut short, in the middle of line {body[-1].line}")
+        raise UnusableSeriesError(f"it seems to be cut short: line {body[-1].line} stops before a second decimal")
     return _observations(days, body, rate_column)
 
 
@@ -78,14 +78,14 @@ def _is_dated(row: _Row) -> bool:
 
 def _rate_column(above: Sequence[_Row], body: Sequence[_Row], date_column: int) -> int:
     """The column headed as the series, or else the only column of values, if its heading names no other series."""
-    header = above[-1] if above else _Row(0, [])
-    for at, heading in enumerate(header.cells):
-        if _MONTHLY_SERIES.fullmatch(heading):
-            if any(row.cell(at + 1) and not header.cell(at + 1) and row.cell(at + 1).isdecimal() for row in body):
-                raise UnusableSeriesError("its rates seem to be split at a decimal comma; write them like 4.64")
-            return at
+    for header in reversed(above):
+        for at, heading in enumerate(header.cells):
+            if at != date_column and _MONTHLY_SERIES.fullmatch(heading):
+                if not header.cell(at + 1) and any(row.cell(at + 1).isdecimal() for row in body):
+                    raise UnusableSeriesError("its rates seem to be split at a decimal comma; write them like 4.64")
+                return at
     filled = sorted({at for row in body for at, cell in enumerate(row.cells) if cell} - {date_column})
-    headings = [header.cell(at) for at in filled]
+    headings = [above[-1].cell(at) if above else "" for at in filled]
     if daily := next(filter(_DAILY_SERIES.fullmatch, headings), None):
         raise UnusableSeriesError(f"it is the daily series {daily}, and not {_WANTED}")
     if others := [heading for heading in headings if not _PLAIN_HEADING.fullmatch(heading)]:
