@@ -54,8 +54,9 @@ def choose_columns(sheet: Sheet, layout: Layout) -> Columns:
     if others:
         _note_columns_not_read(sheet, when, amount, others)
     units = when.cells[0], amount.cells[0]
-    has_row_of_units = any(units) and all(map(is_unit, units)) and not any(re.match(r"[-\d]", each) for each in units)
+    has_row_of_units = any(units) and all(map(is_unit, units)) and not any(re.match(r"\d", each) for each in units)
     if has_row_of_units:
+        sheet.notes.append(f"Row {sheet.first_row} was read as the columns' units.")
         when, amount = (each._replace(name=f"{each.name} {each.cells[0]}".strip()) for each in (when, amount))
     return Columns(when, amount, segment, others, has_row_of_units)
 

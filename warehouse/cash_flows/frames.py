@@ -41,11 +41,15 @@ def cells_of(values: Sequence[object]) -> Cells:
 
 
 def _cells_of_series(series: Any) -> Cells:
+    from pandas.api.types import infer_dtype
+
     if series.dtype.kind in "iuf":
         return Cells(pa.repeat("", len(series)), series.to_numpy(np.float64, na_value=np.nan))
     if series.dtype.kind == "M":
         days: Any = pa.array(series.dt.tz_localize(None) if getattr(series.dtype, "tz", None) else series)  # pyright: ignore[reportUnknownVariableType]
         return Cells(compute.cast(compute.cast(days, pa.date32(), safe=False), pa.string()).fill_null(""))
+    if infer_dtype(series, skipna=True) == "string":
+        return Cells(compute.cast(pa.array(series, from_pandas=True), pa.string()).fill_null(""))
     return cells_of(series.astype(object).where(series.notna(), None).tolist())
 
 

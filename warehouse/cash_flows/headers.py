@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from typing import Literal, NamedTuple
 
 from ...schemas.errors import CashFlowError
@@ -23,11 +23,13 @@ _TIME_WORDS = _set_of("time times t year years yr yrs")
 _DATE_WORDS = _set_of("date dates paydate")
 _AMOUNT_WORDS = _set_of("amount amounts amt payment payments cashflow cashflows cf")
 # Words that leave a name's meaning as it was. 'Payment date' says when; 'Birth date' and 'Valuation date' do not.
-_QUALIFIERS = _AMOUNT_WORDS | _set_of("pay paid due expected projected projection benefit plan calendar of the to")
+_QUALIFIERS = _AMOUNT_WORDS | _set_of("pay paid due expected projected projection benefit plan calendar of the")
+_PREPOSITIONS = _set_of("in of to per for by")
+_DATE_FORMATS = _set_of("mm dd yy yyyy")
 _NOT_AMOUNTS = _set_of("pv npv present discounted cumulative number no count probability")
-_UNITS = _set_of(
-    "in usd us eur gbp dollars dollar thousands thousand millions million 000 000s s k m mm "
-    "years year yrs yr y months month quarters weeks days yyyy yy dd"
+_UNITS = _DATE_FORMATS | _set_of(
+    "in usd us eur gbp dollars dollar thousands thousand millions million 000 000s s k m "
+    "years year yrs yr y months month quarters weeks days"
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FROM_THE_VALUATION_DATE = re.compile(r"\b(?:from|since|after) (?:the )?val(?:uation)?(?: date)?")
@@ -94,27 +96,25 @@ def _candidates(names: Sequence[str], chosen: str | None, roles: tuple[Role, ...
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
+    """What a column of this name holds. Letter case, a unit and words such as 'expected' make no difference."""
     plain = " ".join(words_of(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", name))))
     words = _FROM_THE_VALUATION_DATE.sub("", plain).replace("cash flow", "cashflow").split()
     present = set(words)
-    if (
-        present & _DATE_WORDS
-        and present <= _DATE_WORDS | _QUALIFIERS | {"mm", "dd", "yy", "yyyy"}
-        and "to" not in words
-    ):
-        return "date"
-    # 'Payment year' is a time, but 'Payments in year' and 'Plan year payments' are amounts.
-    subject = [
-        word for word in words[: words.index("in") if "in" in words else None] if word not in _UNITS - _TIME_WORDS
-    ]
-    nouns = [word for word in subject if word in _AMOUNT_WORDS or word not in _QUALIFIERS]
-    is_amount = bool(nouns) and (nouns[-1] in _AMOUNT_WORDS or (nouns[0] in _AMOUNT_WORDS and "per" in nouns))
-    names_a_time = present & _TIME_WORDS and present <= _TIME_WORDS | _QUALIFIERS | _UNITS
-    if names_a_time and (not is_amount or (words[0] in _TIME_WORDS and not present.isdisjoint({"of", "to"}))):
+    if present & _DATE_WORDS:
+        is_date = present <= _DATE_WORDS | _QUALIFIERS | _DATE_FORMATS
+        return "date" if is_date else None
+    if _names_an_amount(words):
+        return None if _NOT_AMOUNTS.intersection(words_of(name)) or re.search("[#%]", name) else "amount"
+    if present & _TIME_WORDS and present <= _TIME_WORDS | _QUALIFIERS | _UNITS | {"to"}:
         return "time"
-    if is_amount and present.isdisjoint(_NOT_AMOUNTS | _DATE_WORDS) and not re.search("[#%]", name):
-        return "amount"
-    return "segment" if present - {"number", "no", "rate"} in ({"segment"}, {"seg"}) and words[-1] != "rate" else None
+    return "segment" if present - {"number", "no"} in ({"segment"}, {"seg"}) else None
+
+
+def _names_an_amount(words: list[str]) -> bool:
+    """A name's subject is its last noun before any preposition: 'Payments in year' is an amount, 'Payment year' not."""
+    subject = takewhile(lambda word: word not in _PREPOSITIONS, words)
+    nouns = [word for word in subject if word in _AMOUNT_WORDS | _TIME_WORDS or word not in _QUALIFIERS | _UNITS]
+    return bool(nouns) and nouns[-1] in _AMOUNT_WORDS
 
 
 def is_unit(text: str) -> bool:

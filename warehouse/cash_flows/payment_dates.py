@@ -105,9 +105,8 @@ def _order_of(sheet: Sheet, dates: list[_Distinct], has_decimal_commas: bool) ->
         return "mdy"
     order = "dmy" if doubtful.written.mark == "." else "mdy"
     # 01/01, 01/02, 01/03 are likelier the first of each month than the first days of January.
-    runs_through_one_month = (
-        len({each.written.month for each in dates}) == 1 < len({each.written.day for each in dates})
-    )
+    months, days = {each.written.month for each in dates}, {each.written.day for each in dates}
+    runs_through_one_month = len(months) == 1 and len(days) > 2
     if order == "mdy" and (has_decimal_commas or sheet.separator == ";" or runs_through_one_month):
         raise sheet.error(
             doubtful.at,

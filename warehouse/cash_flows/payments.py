@@ -60,7 +60,8 @@ def read_payments(source: object, valuation_date: date | None, layout: Layout) -
         times = (days - np.datetime64(valuation_date)) / np.timedelta64(1, "D") / _DAYS_IN_A_YEAR  # for the checks
     else:
         raise UsageError(f"{sheet.name} gives dates, so it needs --valuation-date to count the years from")
-    is_payment = payment_rows(sheet, columns, ~np.isnan(times), amounts)
+    with np.errstate(all="ignore"):  # an infinite amount spoils the sums here, and is refused below
+        is_payment = payment_rows(sheet, columns, ~np.isnan(times), amounts)
     if not is_payment.any():
         raise CashFlowError(f"{sheet.name} has a header but no payments")
     refuse_split_amounts(sheet, columns, is_payment)
