@@ -8,7 +8,7 @@ import sys
 import click
 
 from ..schemas.errors import IrsRatesError
-from . import lookups, operating, present_value, reading, running
+from . import doctor, lookups, operating, present_value, reading, running
 from .output import warn
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
@@ -34,6 +34,7 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
         reading.report,
     ),
     "Operate a warehouse": (
+        doctor.doctor,
         operating.status,
         operating.versions,
         operating.diff,

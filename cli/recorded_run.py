@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ..flows.commands.update import look_first
+from ..flows.orchestration.configured import has_server
 from ..flows.steps.draft import Rules
 from ..flows.steps.summary import RunSummary
 from ..schemas.errors import IrsRatesError
@@ -18,6 +20,18 @@ def check_options(parameters: dict[str, Any]) -> None:
     if "base_url" in parameters:
         Site(parameters["base_url"], parameters["user_agent"], parameters["requests_per_second"]).close()
     newest_snapshot(open_store(parameters["warehouse"]))
+
+
+def run_update(parameters: dict[str, Any], verbose: bool) -> RunSummary:
+    """The user's server records every run. An embedded one takes seconds to start, so it waits until there is work."""
+    if has_server():
+        return run_flow("update_flow", parameters, verbose)
+    with progress_bar():
+        found = look_first(**parameters)
+    if isinstance(found, RunSummary):
+        return found
+    with found:
+        return run_flow("update_flow", parameters, verbose)
 
 
 def run_flow(name: str, parameters: dict[str, Any], verbose: bool) -> RunSummary:

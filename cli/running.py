@@ -93,7 +93,9 @@ def update(verbose: bool, **parameters: Any) -> None:
     Example:
       irs-rates update --user-agent "acme-pensions (ops@example.com)"
     """
-    _run_flow("update_flow", verbose, parameters)
+    from .recorded_run import run_update
+
+    _conclude(run_update(parameters, verbose))
 
 
 @click.command()

@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 HIDDEN = "***"
 # A shorter secret is hidden where it stands alone, but not inside a word: hiding every "a" would give it away.
 _SHORTEST_HIDDEN_INSIDE_WORDS = 8
+_SHORTEST_PIECE = 3
 _SECRET_VARIABLE = re.compile(r"SECRET|PASSWORD|PASSWD|TOKEN|AUTH_STRING|API_KEY|ACCESS_KEY", re.IGNORECASE)
 _OUR_VARIABLE = re.compile(r"(AWS|PREFECT|IRS_RATES)_|.*_PROXY$", re.IGNORECASE)
 # Up to the last @, for a password that was not percent-encoded may hold / ? # and @.
@@ -33,7 +34,7 @@ def redact(text: str, secrets: Iterable[str] = (), urls: Iterable[str] = ()) -> 
     for secret in sorted({form for each in secrets for form in _forms_of(each) if form.strip()}, key=len, reverse=True):
         pattern = re.escape(secret)
         is_short = len(secret) < _SHORTEST_HIDDEN_INSIDE_WORDS
-        text = re.sub(rf"(?<![^\W_]){pattern}(?![^\W_])" if is_short else pattern, HIDDEN, text)
+        text = re.sub(rf"(?<!\w){pattern}(?!\w)" if is_short else pattern, HIDDEN, text)
     for pattern in _SECRETS_IN_ANY_TEXT:
         text = pattern.sub(rf"\1{HIDDEN}", text)
     return text
@@ -46,6 +47,9 @@ def _is_address(text: str) -> bool:
 
 def _forms_of(secret: str) -> Iterator[str]:
     """A secret, and the password in user:password, as messages may quote them: encoded, decoded or escaped."""
-    for part in (secret, secret.partition(":")[2]):
+    password = secret.partition(":")[2]
+    # A URL parser cuts a password at a delimiter that was not encoded, and may quote the piece as a bad port or host.
+    pieces = (piece for piece in re.split("[/?#@:]", password) if len(piece) >= _SHORTEST_PIECE)
+    for part in (secret, password, *pieces):
         plain = unquote(part).encode(errors="replace")
         yield from (part, unquote(part), quote(plain, safe=""), repr(part)[1:-1], base64.b64encode(plain).decode())

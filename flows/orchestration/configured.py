@@ -33,6 +33,11 @@ def may_have_server() -> bool:
         return True
 
 
+def default_home() -> Path:
+    """Where Prefect keeps its profiles and its embedded server's database, unless a settings file moves them."""
+    return Path(os.environ.get("PREFECT_HOME") or Path.home() / ".prefect").expanduser()
+
+
 def _dotenv_names_server(path: Path) -> bool:
     # A password manager may serve the file through a pipe, which asks the user each time that it is read.
     return path.is_fifo() or (path.is_file() and bool(_DOTENV_SETTING.search(path.read_text(encoding="utf-8"))))
@@ -43,8 +48,7 @@ def _table_names_server(table: dict[str, Any]) -> bool:
 
 
 def _profile_names_server() -> bool:
-    home = Path(os.environ.get("PREFECT_HOME") or Path.home() / ".prefect").expanduser()
-    file = _read_toml(Path(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml"))
+    file = _read_toml(Path(os.environ.get("PREFECT_PROFILES_PATH") or default_home() / "profiles.toml"))
     active = os.environ.get("PREFECT_PROFILE") or file.get("active") or _PROFILE_WITHOUT_SERVER
     profile = file.get("profiles", {}).get(active)
     if profile is None:  # It may be one of Prefect's built-in profiles.

@@ -1,14 +1,47 @@
 """Prefect with no server of the user's: the embedded one, or none at all. See also test_prefect_server.py."""
 
+import subprocess
+import sys
 from pathlib import Path
 
+import pytest
+
+from irs_rates import flows
 from irs_rates.warehouse import Warehouse
 from tests.support.paths import CORPUS
 from tests.support.prefect_server import irs_rates
+from tests.support.stand_in_site import LISTING
 from tests.support.wording import history
 
 
-def test_backfill_lands_a_year_on_the_embedded_server_with_no_noise(site):
+def test_a_quiet_update_with_no_server_never_imports_prefect(site, default_warehouse):
+    site.release(history()["2026-31"])
+    flows.update(base_url=site.url)
+    command = [sys.executable, "-X", "importtime", "-m", "irs_rates.cli", "update", "--base-url", site.url]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert result.returncode == 0 and "Nothing new" in result.stdout
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert "httpx" in imported and not imported & {"prefect", "great_expectations"}
+
+
+@pytest.mark.slow
+def test_an_update_with_work_starts_the_embedded_server_and_asks_for_nothing_twice(site, default_warehouse):
+    path = site.release(history()["2026-31"], posted="2026-08-01")
+    result = irs_rates("update", "--base-url", site.url)
+    assert result.returncode == 0 and "Published version 2" in result.stdout and "Starting Prefect" in result.stderr
+    assert (site.requests.count(LISTING), site.requests.count(path)) == (1, 1)
+
+
+def test_settings_that_prefect_rejects_are_named_without_a_traceback(site):
+    Path("prefect.toml").write_text("[api")
+    result = irs_rates("update", "--base-url", site.url)
+    assert result.returncode == 2 and result.stderr.startswith("Error: Prefect cannot use its settings"), result.stderr
+
+
+def test_backfill_lands_a_year_on_the_embedded_server_with_no_noise(site, monkeypatch):
+    # Only the site is exempt, so a request to the embedded server that went by the proxy would fail the run.
+    monkeypatch.setenv("HTTP_PROXY", "http://127.0.0.1:9")
+    monkeypatch.setenv("NO_PROXY", site.url.removeprefix("http://"))
     for notice in (each for each in history().values() if each.applicable_month and each.applicable_month.year == 2024):
         path = site.release(notice)
         if (typeset := CORPUS / "typeset" / Path(path).name).exists():

@@ -74,6 +74,8 @@ def test_going_from_schedule_to_a_work_pool_and_back_leaves_a_deployment_that_ru
     assert is_live(served)
 
     api.post(f"/deployments/{served['id']}/pause_deployment").raise_for_status()  # as version 0.2 did on exit
+    diagnosis = irs_rates("doctor", "--base-url", site.url)
+    assert diagnosis.returncode == 0 and "irs-rates-update/monthly is paused" in diagnosis.stdout, diagnosis.stdout
     template = (ROOT / "prefect.yaml").read_text().replace("/var/lib/irs-rates", str(default_warehouse.absolute()))
     Path("prefect.yaml").write_text(template.replace("0 18 5-31 * *", LEAP_DAYS))
     prefect("work-pool", "create", "irs-rates", "--type", "process")
@@ -123,6 +125,14 @@ def test_a_server_that_needs_a_login_ends_the_run_with_a_summary(api, site, defa
     assert result.returncode == 3 and "stays at version 1" in result.stdout
     assert "HTTP 401" in result.stderr and "PREFECT_API_AUTH_STRING" in result.stderr
     assert "Traceback" not in result.stderr and not site.requests
+
+    monkeypatch.setenv("PREFECT_API_URL", os.environ["PREFECT_API_URL"].replace("//", "//operator:mistyped@"))
+    site.release(history()["2026-31"])
+    for command in ("schedule", "doctor"):
+        result = irs_rates(command, "--base-url", site.url)
+        output = result.stdout + result.stderr
+        assert result.returncode == 3 and "HTTP 401" in output, output
+        assert "mistyped" not in output and "Traceback" not in output
 
 
 def update_while_the_server_fails(site, fail):

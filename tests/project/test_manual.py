@@ -15,7 +15,7 @@ from tests.support.paths import FIXTURES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These would reach irs.gov, so only their options are checked; their own tests run them on a stand-in.
-ONLINE = ("update", "backfill", "schedule")
+ONLINE = ("update", "backfill", "schedule", "doctor")
 
 
 @pytest.fixture

@@ -1,0 +1,139 @@
+"""Tries each route to the notices, and says which proxy and certificates the requests use."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from ...schemas.errors import IrsRatesError, SourceError, UsageError
+from ...sources import probes
+from ...sources.catalogue import bulletin_of
+from ...sources.listing import ListingError, read_listing_page
+from ...sources.network import describe_certificates, describe_proxy, open_client
+from ...sources.probes import Trial
+from ...sources.site import BrokenAddressError, CertificateError, RefusedError, Site, UnusableBodyError
+from ..steps.progress import observer
+from .known_notice import KNOWN_NOTICE, Edition, compare_with_bundled
+from .report import Check
+
+_ATTEMPTS = 2  # One dropped connection is no diagnosis.
+_BY_HAND = "Meanwhile, download the notice in a browser and run `irs-rates ingest FILE`."
+_IF_REFUSED = (
+    'Say who you are with --user-agent "name (you@example.com)", wait if the site asks, or try from another network; '
+    f"sites often bar cloud addresses. {_BY_HAND}"
+)
+_IF_UNREACHABLE = "Check the network and the address. If you need a proxy, name it in HTTPS_PROXY. Then try again."
+_IF_UNTRUSTED = "Trust the authority that signed the certificate, as the line above says, and try again."
+_IF_FAILING = "The site is busy, or failing on this address. Try again later."
+_IF_CHANGED = (
+    f"Check --base-url. If it is right, the site has changed: upgrade irs-rates, or report this output. {_BY_HAND}"
+)
+_IF_FALLBACK_IS_GONE = "Runs use this route only when another lacks a notice. If it stays so, report this output."
+
+
+def _try_listed_notice(site: Site) -> Trial | None:
+    """Follows one of the listing's links, as `update` does; to a catalogued notice if there is one."""
+    try:
+        files = [file for file in read_listing_page(site, 0).files if file.is_notice and file.url]
+    except ListingError:
+        return None
+    known = [file for file in files if bulletin_of(file.notice_id or "")]
+    if not (url := files and (known or files)[0].url):
+        return None
+    try:
+        download = site.get(url)
+    except UnusableBodyError as error:
+        return Trial("", url, False, str(error))
+    if download is None or not probes.is_document(url, download.content):
+        return Trial("", url, False, "the answer is some other page" if download else "not found (HTTP 404)")
+    notice_id = known[0].notice_id if known else None
+    return Trial("", url, True, f"{len(download.content):,} bytes", download.content, notice_id)
+
+
+class _Route(NamedTuple):
+    name: str
+    attempt: Callable[[Site], Trial | None]
+    is_fallback: bool
+
+
+_LISTING = _Route("listing", probes.try_listing, is_fallback=False)
+_LISTED_NOTICE = _Route("listed notice", _try_listed_notice, is_fallback=False)
+_ROUTES = (
+    _LISTING,
+    _LISTED_NOTICE,
+    _Route("notice by number", probes.try_notice_address, is_fallback=True),
+    _Route("Bulletin HTML", probes.try_bulletin_page, is_fallback=True),
+    _Route("Bulletin PDF", probes.try_bulletin_pdf, is_fallback=True),
+)
+
+
+def site_checks(base_url: str | None, user_agent: str | None, requests_per_second: float | None) -> Iterator[Check]:
+    try:
+        open_client("irs-rates").close()
+    except UsageError as error:
+        yield Check("certificates", "FAILED", str(error), "Point the variable at a PEM file, or unset it.")
+        for name in (*(route.name for route in _ROUTES), KNOWN_NOTICE):
+            yield Check(name, "not tried", "no request can be made")
+        return
+    with closing(Site(base_url, user_agent, requests_per_second, attempts=_ATTEMPTS)) as site:
+        site.keeps_answers = True  # Two routes may lead to one address.
+        yield Check("proxy", "ok", describe_proxy(site.url_of("/")))
+        yield Check("certificates", "ok", describe_certificates())
+        yield from _route_checks(site)
+
+
+def _route_checks(site: Site) -> Iterator[Check]:
+    editions: dict[str, Edition] = {}
+    failed: list[_Route] = []
+    why_no_more = ""
+    for route in _ROUTES:
+        if why_no_more or (route is _LISTED_NOTICE and _LISTING in failed):
+            yield Check(route.name, "not tried", why_no_more or "there is no listing to follow")
+            continue
+        observer.get().step(f"Trying the site: {route.name}")
+        try:
+            trial = route.attempt(site)
+        except IrsRatesError as error:
+            advice, why_no_more = _response_to(error)
+            check = Check(route.name, "FAILED", str(error), advice, error.exit_status)
+        else:
+            check = _check_of(route, trial)
+            if trial and trial.content and trial.notice_id:
+                editions.setdefault(trial.url, Edition(trial.url, trial.notice_id, trial.content, route.is_fallback))
+        failed += [route] * (check.outcome == "FAILED")
+        yield check
+    if editions:
+        yield from compare_with_bundled(list(editions.values()))
+    elif failed:
+        yield Check(KNOWN_NOTICE, "not tried", "no route gave one")
+    else:
+        yield Check(KNOWN_NOTICE, "FAILED", "no route gave a notice that this release knows", _IF_CHANGED)
+
+
+def _check_of(route: _Route, trial: Trial | None) -> Check:
+    if trial is None:
+        return Check(
+            route.name, "FAILED", "the listing's links lead off the site", _IF_CHANGED, SourceError.exit_status
+        )
+    detail = trial.detail if trial.url in trial.detail else f"{trial.url}: {trial.detail}"
+    if trial.works:
+        return Check(route.name, "ok", detail)
+    if route.is_fallback:
+        return Check(route.name, "warning", detail, _IF_FALLBACK_IS_GONE)
+    return Check(route.name, "FAILED", detail, _IF_CHANGED, SourceError.exit_status)
+
+
+class _Response(NamedTuple):
+    advice: str
+    why_no_more: str = ""  # empty if the other routes are still worth trying
+
+
+def _response_to(error: IrsRatesError) -> _Response:
+    if isinstance(error, RefusedError):
+        return _Response(_IF_REFUSED, "the site has refused us")
+    if isinstance(error, CertificateError):
+        return _Response(_IF_UNTRUSTED, "the site's certificate is not trusted")
+    if isinstance(error, BrokenAddressError):
+        return _Response(_IF_FAILING)
+    if getattr(error, "retry_after", 0):
+        return _Response(_IF_FAILING, "the site has asked us to wait")
+    return _Response(_IF_UNREACHABLE, "the site cannot be reached")

@@ -1,0 +1,159 @@
+"""`doctor` tells one fault from another, changes nothing, and gives no secret away."""
+
+import errno
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from irs_rates import flows
+from irs_rates.schemas.notice_ids import bulletin_html_path, bulletin_pdf_path
+from irs_rates.sources.catalogue import catalogue
+from irs_rates.warehouse.storage import disk
+from tests.support.stand_in_site import LISTING
+from tests.support.typesetting import as_html, as_pdf
+from tests.support.wording import Block, blocks_of, history, plus, with_values
+
+NEWEST = catalogue()[-1]
+PERMISSIONS = [f"warehouse: {name}" for name in ("list", "read", "write", "conditional write", "delete")]
+ROUTES = ["listing", "listed notice", "notice by number", "Bulletin HTML", "Bulletin PDF"]
+
+
+@pytest.fixture
+def healthy(site):
+    notice = history()[NEWEST.notice_id]
+    site.release(notice)
+    bulletin = [Block("title", f"Bulletin No. {NEWEST.bulletin}"), *blocks_of(notice)]
+    site.files[bulletin_html_path(NEWEST.bulletin)] = as_html(bulletin).encode()
+    site.files[bulletin_pdf_path(NEWEST.bulletin)] = as_pdf(bulletin)
+    return site
+
+
+@pytest.fixture
+def refusing(site):
+    """The quickest site to be done with, for tests of something else."""
+    site.always[LISTING] = (403, {}, b"Access Denied")
+    return site
+
+
+def with_outcome(diagnosis, outcome):
+    return {check.name: f"{check.detail} {check.advice}" for check in diagnosis.checks if check.outcome == outcome}
+
+
+def warehouse_trouble(diagnosis):
+    return {each.name: each.outcome for each in diagnosis.checks if "warehouse" in each.name and each.outcome != "ok"}
+
+
+def files_under(folder):
+    return {path: path.is_file() and path.read_bytes() for path in Path(folder).rglob("*")}
+
+
+def test_a_healthy_stand_in_passes_every_line_and_no_warehouse_is_made(healthy, cli):
+    result = cli("doctor", "--base-url", healthy.url, "--warehouse", "new/warehouse")
+    names = ["proxy", "certificates", *ROUTES, *["known notice"] * 3, "Prefect server", "warehouse", *PERMISSIONS]
+    assert (result.status, re.findall(r"^ok +(.+?)  ", result.out, re.MULTILINE)) == (0, names), result.out
+    assert re.match(r"irs-rates \d.* on CPython 3.*\nprefect \d", result.out)
+    assert "What to do" not in result.out and not files_under(".")
+
+
+def test_absent_bulletins_are_only_a_warning_and_the_warehouse_is_left_as_it_was(site, default_warehouse):
+    site.release(history()["2026-31"])  # too old to be tried by its number, so the listing's link serves
+    before = files_under(default_warehouse)
+    diagnosis = flows.doctor(base_url=site.url)
+    assert (diagnosis.exit_status, list(with_outcome(diagnosis, "warning"))) == (0, ROUTES[2:])
+    assert "Notice 2026-31" in with_outcome(diagnosis, "ok")["known notice"]
+    assert "at version 1" in with_outcome(diagnosis, "ok")["warehouse"]
+    assert files_under(default_warehouse) == before
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"), [((403, {}, b"Access Denied"), "--user-agent"), ((429, {"Retry-After": 3600}, b""), "wait")]
+)
+def test_a_refusal_is_exit_3_and_the_site_is_asked_no_more(reply, words, site):
+    site.always[LISTING] = reply
+    diagnosis = flows.doctor(base_url=site.url)
+    [(name, text)] = with_outcome(diagnosis, "FAILED").items()
+    assert (diagnosis.exit_status, name, site.requests) == (3, "listing", [LISTING])
+    assert "refused" in text and words in text
+
+
+def test_a_changed_listing_is_told_from_a_refusal_and_the_other_routes_are_still_tried(healthy):
+    healthy.always[LISTING] = (200, {}, b"<html><body><div id='app'></div></body></html>")
+    diagnosis = flows.doctor(base_url=healthy.url)
+    [(name, text)] = with_outcome(diagnosis, "FAILED").items()
+    assert (diagnosis.exit_status, name) == (3, "listing") and "the site has changed" in text
+    assert {*ROUTES[2:], "known notice"} <= with_outcome(diagnosis, "ok").keys()
+
+
+def test_a_site_that_cannot_be_reached_is_told_from_one_that_refuses():
+    diagnosis = flows.doctor(base_url="http://127.0.0.1:9")
+    assert diagnosis.exit_status == 3 and "HTTPS_PROXY" in with_outcome(diagnosis, "FAILED")["listing"]
+
+
+def test_a_certificate_file_that_cannot_be_used_is_a_line_and_the_rest_goes_on(site, monkeypatch):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "absent.pem")
+    diagnosis = flows.doctor(base_url=site.url)
+    assert diagnosis.exit_status == 1 and "absent.pem" in with_outcome(diagnosis, "FAILED")["certificates"]
+    assert not warehouse_trouble(diagnosis)
+
+
+def test_a_known_notice_with_another_figure_fails_and_names_the_row(site):
+    site.release(with_values(history()[NEWEST.notice_id], "treasury_30_year_rates", plus(0, 1)))
+    diagnosis = flows.doctor(base_url=site.url)
+    [(name, text)] = with_outcome(diagnosis, "FAILED").items()
+    assert (diagnosis.exit_status, name) == (1, "known notice") and "differs" in text and "Treasury" in text
+
+
+def test_a_block_page_in_place_of_a_notice_does_not_pass(site):
+    site.files[site.release(history()[NEWEST.notice_id])] = b"<html><title>Blocked</title></html>"
+    assert list(with_outcome(flows.doctor(base_url=site.url), "FAILED")) == ["listed notice"]
+
+
+def test_a_read_only_folder_fails_on_writing_alone(healthy, default_warehouse, monkeypatch):
+    write = disk.write_durably
+
+    def write_unless_in_warehouse(path, content):  # Root ignores permission bits, so the mount is simulated.
+        if path.is_relative_to(default_warehouse.absolute()):
+            raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+        write(path, content)
+
+    monkeypatch.setattr(disk, "write_durably", write_unless_in_warehouse)
+    diagnosis = flows.doctor(base_url=healthy.url)
+    [(name, text)] = with_outcome(diagnosis, "FAILED").items()
+    assert (diagnosis.exit_status, name) == (1, "warehouse: write") and "Read-only file system" in text
+
+
+def test_a_prefect_home_that_cannot_be_written_fails_before_a_notice_needs_it(refusing, monkeypatch):
+    Path("a-file").touch()
+    monkeypatch.setenv("PREFECT_HOME", "a-file/home")
+    assert "PREFECT_HOME" in with_outcome(flows.doctor(base_url=refusing.url), "FAILED")["Prefect server"]
+
+
+def test_each_permission_on_s3_is_told_apart(refusing, s3):
+    def trouble(*denied):
+        s3.denied = set(denied)
+        return warehouse_trouble(flows.doctor(location, base_url=refusing.url))
+
+    location = s3.new_location()
+    assert (trouble(), s3.keys(location)) == ({}, [])
+    assert trouble("Put", "Delete") == dict(zip(PERMISSIONS[2:], ["FAILED", "not tried", "not tried"], strict=True))
+    assert trouble("Delete") == {"warehouse: delete": "warning"}
+    assert trouble("Get")["warehouse: read"] == trouble("List")["warehouse: list"] == "FAILED"
+    s3.ignores_conditions = True
+    assert trouble() == {"warehouse: conditional write": "FAILED"}
+
+
+def test_no_secret_reaches_the_output(refusing, s3, cli, monkeypatch):
+    from tests.support.stand_in_s3 import SECRET
+
+    address = refusing.url.removeprefix("http://")
+    monkeypatch.setenv("HTTP_PROXY", f"http://ops:proxy-s3cret@{address}")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setenv("AWS_SESSION_TOKEN", SECRET)
+    s3.denied = {"Get", "Put", "List"}
+    result = cli("doctor", "--base-url", "http://ops:site-s3cret@localhost:9", "--warehouse", s3.new_location())
+    assert result.status == 3 and address in result.out and "warehouse: write" in result.out
+    mistyped = cli("doctor", "--base-url", refusing.url, "--warehouse", "ftp://ops:ftp-s3cret@127.0.0.1/rates")
+    assert mistyped.status == 2
+    assert not re.search(f"s3cret|{SECRET}", "".join((*result[1:], *mistyped[1:])))
