@@ -14,6 +14,9 @@ from irs_rates.sources import site as site_module
 from .support.paths import CORPUS
 from .support.stand_in_site import StandInSite
 
+SETTING_PREFIXES = ("PREFECT_", "IRS_RATES_", "AWS_")
+SETTING_SUFFIXES = ("_PROXY", "_CA_BUNDLE")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def sealed_environment(tmp_path_factory):
@@ -26,7 +29,7 @@ def sealed_environment(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.upper().startswith(("PREFECT_", "IRS_RATES_", "AWS_")) or name.upper().endswith("_PROXY"):
+            if name.upper().startswith(SETTING_PREFIXES) or name.upper().endswith(SETTING_SUFFIXES):
                 patch.delenv(name)
         settings = {
             "PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")),
@@ -82,6 +85,16 @@ def gate():
 @pytest.fixture
 def site():
     stand_in = StandInSite()
+    yield stand_in
+    stand_in.close()
+
+
+@pytest.fixture
+def s3(monkeypatch):
+    from .support.stand_in_s3 import StandInS3  # moto is slow to import
+
+    stand_in = StandInS3()
+    monkeypatch.setenv("AWS_ENDPOINT_URL", stand_in.url)
     yield stand_in
     stand_in.close()
 

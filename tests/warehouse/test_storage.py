@@ -1,124 +1,31 @@
-"""The warehouse under stress, on local disk and on S3."""
+"""Versions: two writers, a full disk, damage, rollback and other formats."""
 
 import errno
-import itertools
 import json
 import os
 import shutil
 import threading
-import uuid
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import httpx
 import pytest
-from moto.server import ThreadedMotoServer
 
 from irs_rates import flows
 from irs_rates.flows.steps.pipeline import Pipeline
-from irs_rates.schemas.tables import TABLES
 from irs_rates.warehouse import Warehouse
-from irs_rates.warehouse.storage import local_store
+from irs_rates.warehouse.storage import disk
 from irs_rates.warehouse.storage.location import open_store
-from irs_rates.warehouse.storage.s3_store import S3Store
-from irs_rates.warehouse.storage.snapshot import open_snapshot
+from irs_rates.warehouse.storage.manifest import FORMAT_VERSION
 from irs_rates.warehouse.storage.store import StorageError
-from irs_rates.warehouse.storage.writer import Writer
 from tests.support.documents import rate_files
 from tests.support.paths import FIXTURES, ROOT
 
 APRIL, MAY = FIXTURES / "2026-26.html", FIXTURES / "2026-31.pdf"
 
 
-@pytest.fixture(scope="module")
-def s3_endpoint():
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    httpx.put(f"{endpoint}/rates").raise_for_status()
-    yield endpoint
-    server.stop()
-
-
-@pytest.fixture(params=["disk", "s3"])
-def new_location(request, tmp_path, monkeypatch):
-    if request.param == "s3":
-        monkeypatch.setenv("AWS_ENDPOINT_URL", request.getfixturevalue("s3_endpoint"))
-    return lambda: f"{'s3://rates' if request.param == 's3' else tmp_path}/{uuid.uuid4().hex}"
-
-
-@pytest.fixture(scope="module")
-def two_versions(tmp_path_factory):
-    path = tmp_path_factory.mktemp("two")
-    flows.ingest(APRIL, path)
-    flows.ingest(MAY, path)
-    return path
-
-
 @pytest.fixture
 def warehouse(two_versions):
     return shutil.copytree(two_versions, Path("irs-rates-data"))
-
-
-class Killed(BaseException):
-    pass
-
-
-def kill_after(patch, steps):
-    """From that step on nothing reaches the storage, not even the clearing up: as after SIGKILL."""
-    count = itertools.count()
-
-    def mortal(function):
-        def step(*arguments, **options):
-            if next(count) >= steps:
-                raise Killed
-            return function(*arguments, **options)
-
-        return step
-
-    class Bucket:
-        def __init__(self, genuine):
-            self.genuine = genuine
-
-        def __getattr__(self, name):
-            return (mortal if name in ("put", "copy", "delete") else lambda same: same)(getattr(self.genuine, name))
-
-    connect = S3Store.__init__
-
-    def connect_mortally(store, location):
-        connect(store, location)
-        store._bucket = Bucket(store._bucket)
-
-    patch.setattr(S3Store, "__init__", connect_mortally)
-    patch.setattr(local_store, "_write_durably", mortal(local_store._write_durably))
-    patch.setattr(local_store, "_move", mortal(local_store._move))
-    patch.setattr(local_store.shutil, "rmtree", mortal(shutil.rmtree))
-
-
-def test_a_kill_at_each_step_of_publishing_loses_nothing(new_location, two_versions, monkeypatch):
-    # Three tables take every kind of step that fourteen do.
-    monkeypatch.setattr("irs_rates.warehouse.storage.writer.TABLES", dict(list(TABLES.items())[:3]))
-    old, new = (open_snapshot(open_store(two_versions), number) for number in (1, 2))
-    for steps in itertools.count():
-        location = new_location()
-        Writer(location).publish(old, None, "old", old.manifest.settings)
-        with pytest.MonkeyPatch.context() as patch:
-            kill_after(patch, steps)
-            try:
-                (writer := Writer(location)).publish(new, open_snapshot(writer.store), "new", new.manifest.settings)
-                break
-            except Killed:
-                pass
-        seen = open_snapshot(open_store(location))
-        assert all(seen[name].equals((old, new)[seen.manifest.number - 1][name]) for name in seen)
-
-        newest = (writer := Writer(location)).recover()
-        if newest.manifest.number == 1:
-            writer.publish(new, newest, "new", new.manifest.settings)
-        final = Warehouse(location)
-        assert (final.version, final.verify().problems, writer.store.names_in("staging")) == (2, [], [])
-        assert final.arrow("yield_curve").equals(new["yield_curve"])
-    assert steps > 15
 
 
 def test_two_writers_at_once_both_land(new_location, two_versions, monkeypatch):
@@ -143,7 +50,7 @@ def test_two_writers_at_once_both_land(new_location, two_versions, monkeypatch):
 
 
 def test_a_full_disk_keeps_the_last_version_and_the_next_run_finishes(warehouse, cli, monkeypatch):
-    before, write = rate_files(warehouse), local_store._write_durably
+    before, write = rate_files(warehouse), disk.write_durably
 
     def fill_up(path, content):
         write(path, content[:100] if path.name == "findings.parquet" else content)
@@ -151,7 +58,7 @@ def test_a_full_disk_keeps_the_last_version_and_the_next_run_finishes(warehouse,
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with monkeypatch.context() as patch:
-        patch.setattr(local_store, "_write_durably", fill_up)
+        patch.setattr(disk, "write_durably", fill_up)
         result = cli("ingest", FIXTURES / "2025-47.txt")
     assert result.status == 1 and "No space left" in result.err and rate_files(warehouse) == before
     assert cli("ingest", FIXTURES / "2025-47.txt").status == cli("verify").status == 0 and Warehouse().version == 3
@@ -197,7 +104,7 @@ def test_rebuild_keeps_the_figures_of_a_document_lost_from_the_archive(warehouse
 @pytest.mark.parametrize("folder", ["latest", "versions/2"])
 def test_a_newer_format_is_refused_and_left_alone(warehouse, cli, folder):
     manifest = warehouse / folder / "datapackage.json"
-    manifest.write_text(newer := json.dumps(json.loads(manifest.read_text()) | {"format_version": 2}))
+    manifest.write_text(newer := json.dumps(json.loads(manifest.read_text()) | {"format_version": FORMAT_VERSION + 1}))
     for command in (["status"], ["ingest", APRIL], ["rollback", 1]):
         result = cli(*command)
         assert result.status == 1 and "Upgrade irs-rates" in result.err

@@ -1,12 +1,15 @@
 """Writes tables out as a workbook, one CSV file, or a folder of them."""
 
+import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
 from ...schemas.errors import IrsRatesError, UsageError
 from ...schemas.tables import CHECKS, PRINTED_FIGURES, TABLES, Table
 from ..lookups.selection import select, select_held
+from ..storage import disk
 from ..storage.snapshot import Snapshot
 from .csv_export import to_csv
 
@@ -44,15 +47,15 @@ def export(
 
 
 def write_file(path: Path, content: bytes) -> Path:
-    """By way of a neighbour, so that a failure leaves any earlier file as it was."""
-    partial = path.parent / f".{path.name}.partial"
+    """Write under another name and rename, so that a failure leaves any earlier file as it was."""
+    partial = path.parent / f".irs-rates-{secrets.token_hex(4)}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        partial.write_bytes(content)
+        disk.rename(partial, path)
     except OSError as error:
         raise IrsRatesError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
     return path
