@@ -14,6 +14,13 @@ SECRET = "a-session-token"
 DENIAL = f"<Error><Code>AccessDenied</Code><Message>Access Denied</Message><Token>{SECRET}</Token></Error>".encode()
 
 
+class _Owner(Client):
+    """moto refuses an unsigned request for an object, but does not check a signature."""
+
+    def open(self, *arguments, **options):
+        return super().open(*arguments, headers={"Authorization": "the owner"}, **options)
+
+
 class _QuietHandler(MotoRequestHandler):
     def log(self, *_):
         pass
@@ -33,7 +40,7 @@ class StandInS3:
         self.ignores_conditions = False
         self.actions = []
         self._moto = create_backend_app("s3")
-        self._owner = Client(self._moto)
+        self._owner = _Owner(self._moto)
         self._owner.put(f"/{BUCKET}")
         self._server = make_server("127.0.0.1", 0, self._reply, True, 1, _QuietHandler, ssl_context=ssl_context)
         self.url = f"http{'s' * bool(ssl_context)}://127.0.0.1:{self._server.server_port}"
@@ -51,7 +58,7 @@ class StandInS3:
         assert self._owner.put(address.removeprefix("s3:/"), data=content).status_code == 200
 
     def delete(self, address):
-        self._owner.delete(address.removeprefix("s3:/"))
+        assert self._owner.delete(address.removeprefix("s3:/")).status_code == 204
 
     def keys(self, location):
         prefix = location.removeprefix(f"s3://{BUCKET}/") + "/"

@@ -1,4 +1,4 @@
-"""Folders as they are deployed: files held open on Windows, network mounts, and copies from S3. Faults are simulated."""
+"""Folders as deployed: files held open on Windows, network mounts, and copies from S3. The faults are simulated."""
 
 import errno
 import os

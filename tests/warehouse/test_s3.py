@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
 from pathlib import Path
 
+import certifi
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -86,7 +87,7 @@ def test_a_marker_in_the_folder_of_a_version_on_its_way_is_not_taken_for_a_file(
 
 def test_a_version_whose_staged_files_expired_says_what_to_do(s3, publish):
     s3.put(f"{(location := s3.new_location())}/commits/1", b"staging/1-a")
-    with pytest.raises(StorageError, match="never published, so delete commits/1"):
+    with pytest.raises(StorageError, match=r"restore versions/1/datapackage\.json\. If not, delete commits/1"):
         publish(location, 1)
     s3.delete(f"{location}/commits/1")
     assert publish(location, 1) == 1
@@ -159,6 +160,14 @@ def test_a_private_authority_is_trusted_once_it_is_named(monkeypatch, cli, varia
         result = cli("status", "--warehouse", s3.new_location())
         assert result.status == 1 and "certificate is not trusted" in result.err and "AWS_CA_BUNDLE" in result.err
         monkeypatch.setenv(variable, path)
+        assert refused(s3.new_location()) == {}
+
+
+def test_a_bundle_for_s3_does_not_hide_the_one_for_the_network(monkeypatch):
+    with serving_tls() as s3:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", s3.url)
+        monkeypatch.setenv("AWS_CA_BUNDLE", certifi.where())
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", "authority/ca.pem")
         assert refused(s3.new_location()) == {}
 
 

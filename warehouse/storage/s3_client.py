@@ -2,6 +2,7 @@
 
 import os
 import re
+import ssl
 from collections.abc import Generator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -16,7 +17,7 @@ from .store import StorageError, StorageUnreachableError
 RETRIES = 5
 _RETRY_TIMEOUT = timedelta(seconds=60)
 _ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
-# As in Amazon's own tools, the first that is set counts. The operating system's certificates are trusted as well.
+# The certificates that each of these names are trusted, besides the operating system's.
 _BUNDLE_VARIABLES = ("AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
 _CERTIFICATE = re.compile(rb"-----BEGIN CERTIFICATE-----.+?-----END CERTIFICATE-----", re.DOTALL)
 _LONGEST_CAUSE = 400
@@ -47,19 +48,15 @@ def connect(location: str) -> Any:
         raise UsageError(f"{location}: a warehouse on S3 is written s3://bucket/prefix")
     client: dict[str, Any] = {}
     settings: dict[str, Any] = {"retry_config": {"max_retries": RETRIES, "retry_timeout": _RETRY_TIMEOUT}}
-    if variable := _first_set(_ENDPOINT_VARIABLES):
+    if variable := next(filter(os.environ.get, _ENDPOINT_VARIABLES), None):
         settings["endpoint"] = endpoint = os.environ[variable]
         if not re.fullmatch(r"https?://[^\s/]+\S*", endpoint):
             raise UsageError(f"{variable} must be an address that starts with https:// or http://")
         client["allow_http"] = endpoint.startswith("http://")  # Naming such an endpoint is consent enough to use it.
-    if variable := _first_set(_BUNDLE_VARIABLES):
-        client["root_certificate"] = _certificates_in(variable)
+    if bundles := [_certificates_in(variable) for variable in _BUNDLE_VARIABLES if os.environ.get(variable)]:
+        client["root_certificate"] = b"\n".join(bundles)
     with named_errors("open", location):
         return store.S3Store(bucket, prefix=prefix.strip("/") or None, client_options=client, **settings)  # pyright: ignore[reportArgumentType]
-
-
-def _first_set(variables: tuple[str, ...]) -> str | None:
-    return next(filter(os.environ.get, variables), None)
 
 
 def _certificates_in(variable: str) -> bytes:
@@ -72,7 +69,12 @@ def _certificates_in(variable: str) -> bytes:
         raise StorageError(f"cannot read {path}, which {variable} names: {error.strerror or error}") from error
     if not found:
         raise StorageError(f"{path}, which {variable} names, holds no certificate in PEM form")
-    return b"\n".join(dict.fromkeys(found))
+    bundle = b"\n".join(dict.fromkeys(found))
+    try:  # The S3 client would blame a damaged one on the server.
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=bundle.decode("ascii"))
+    except (ssl.SSLError, ValueError) as error:
+        raise StorageError(f"{path}, which {variable} names, holds a damaged certificate") from error
+    return bundle
 
 
 @contextmanager

@@ -107,7 +107,8 @@ class S3Store:
         if not self.exists(f"versions/{number}/{MANIFEST}"):
             raise StorageError(
                 f"cannot finish version {number} of {self.location}: its files are gone from {staging}. "
-                f"It was never published, so delete commits/{number} and run this again"
+                f"If it was once published, restore versions/{number}/{MANIFEST}. "
+                f"If not, delete commits/{number} and run this again"
             )
 
     def _clear_staging(self, newest: int) -> None:
