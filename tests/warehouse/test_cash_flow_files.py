@@ -3,6 +3,8 @@
 import codecs
 import random
 import re
+import subprocess
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -35,6 +37,7 @@ def read(content, **options):
         *(TIDY.replace(",", separator) for separator in (";", "\t", "|", ", ", "   ")),
         *(TIDY.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",\n,,\n", " \n \n")),
         TIDY.rstrip(),
+        TIDY.replace("6,", "\u200e6\u200b,"),
         TIDY + "\x1a",
         "sep=:\n" + TIDY.replace(",", ":"),
         'Plan "A"; payments, by year\nValuation date,2026-01-01\n\n' + TIDY,
@@ -112,7 +115,17 @@ def test_dates_are_read_as_excel_writes_them(written, day):
         (TIDY + "6,1250.5\n", [*PAYMENTS, (6, 1250.5)], "repeats another's time and amount (see rows 3, 4)"),
         ("t,amount\nyears,($000)\n1,5\n", [(1, 5)], "not scaled"),
         ("t,amount\n-,USD\n1,5\n", [(1, 5)], "Row 2 was read as the columns' units"),
-        ("Time (months),amount\n18,5\n", [(1.5, 5)], "read as months"),
+        *((f"Time ({unit}),amount\n18,5\n", [(1.5, 5)], "read as months") for unit in ("months", "mo", "m")),
+        ("Year (mid-year),amount\n1,5\n", [(1, 5)], "with nothing added"),
+        ("year,amount\n26,5\n", [(26, 5)], "If 26 is a calendar year, give dates"),
+        ("t,Monthly payment\n1,5\n", [(1, 5)], "counted as one payment"),
+        ("t,amount ($bn)\n1,5\n", [(1, 5)], "not scaled"),
+        ("Plan A\n\nYear 0,500\n" + TIDY, PAYMENTS, "Left out, as a title: rows 1, 3 ('Plan A')"),
+        ("In thousands\n" + TIDY, PAYMENTS, "not scaled, though row 1 says 'In thousands'"),
+        ("Valuation date:,1/1/2025\n" + TIDY, PAYMENTS, "as 2025-01-01, but 2026-01-01 was used"),
+        ("t,amount,who\n1,5,A\n1,5,All\n", [(1, 5), (1, 5)], "though labelled like totals: row 3 ('All')"),
+        ("t,amount,who\n1,5,A\n1,6,Plan total\n", [(1, 5), (1, 6)], "though labelled like totals: row 3"),
+        ("t;amount\n0.5;1.250\n", [(0.5, 1.25)], "'1.250' (row 2) and its like was read as marking decimals"),
         ("t,amount,PV of payment\n1,5,4\n", [(1, 5)], "Not used: 'PV of payment'"),
         ('t,amount\n1,"70,000"\n', [(1, 70000)], "read as marking thousands"),
         ("t,amount\n1,70.125\n", [(1, 70.125)], "read as marking decimals"),
@@ -152,7 +165,11 @@ def test_what_was_assumed_is_said(content, payments, note):
         ("Title\n\nyear,amount\n2026,5\n", "row 4: 2026 looks like a calendar year"),
         ("date,amount\n2026,5\n", "row 2: 2026 looks like a calendar year"),
         ("time,amount\n46023,5\n", "call the column 'date'"),
-        ("time (days),amount\n30,5\n", "is in days"),
+        *((f"time ({unit}),amount\n30,5\n", "is not in years") for unit in ("days", "d", "qtrs", "half-years", "age")),
+        ("t,amount\n1,5\n2,6\n3,7\n6,18\n", "row 5: its time and its amount are each the sum of those above"),
+        ("t,amount,kind\n1,5,a\n2,5,a\n,10,lump sum paid\n", "row 4: it has no time"),
+        ("date,amount\n1/1/27,5\n1/7/27,5\n", "row 3: '1/7/27' could have the month or the day first"),
+        ("date,amount\n1/4/27,£5\n", "row 2: '1/4/27' could have the month or the day first"),
         ("date,amount\n12/31/25,5\n", "row 2: the date '12/31/25' is before the valuation date, 2026-01-01"),
         ("date,amount\n2027-02-29,5\n", "row 2: the date '2027-02-29' is not a date"),
         ("date,amount\nJan-27,5\n", "row 2: the date 'Jan-27' is not a date"),
@@ -181,6 +198,29 @@ def test_what_was_assumed_is_said(content, payments, note):
 def test_what_is_wrong_or_ambiguous_is_refused(content, message):
     with pytest.raises(CashFlowError, match=f"^flows.csv.*{re.escape(message)}"):
         value(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [TIDY, "sep=,\n" + TIDY, "Years from valuation date,Expected payment\n1,5\n", "t,amount\n\n1,5\n\n\n"],
+)
+def test_a_plain_file_has_no_notes_but_the_conventions(content):
+    assert [note.split()[0] for note in value(content).notes] == ["Each", "Times"]
+
+
+def test_rows_keep_their_numbers_past_empty_and_short_ones():
+    for ending in ("", "The end\n"):
+        assert value(f"t,amount\n\n1,5\n\n\n2,6\n{ending}").payments["row"].to_pylist() == [3, 6]
+
+
+def test_reading_a_file_does_without_pandas():
+    """Importing it would take a third of the time that a million payments do."""
+    Path("flows.csv").write_text('Plan A\ndate,amount,segment,who\n1/13/27,"$1,500.00",1,x\nTotal,1500\n')
+    code = (
+        "import sys; from irs_rates.warehouse import Warehouse\n"
+        "Warehouse().present_value('flows.csv', '2026-01-01', rates=5); print('pandas' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 def test_options_settle_what_is_ambiguous():

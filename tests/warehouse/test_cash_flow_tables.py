@@ -87,6 +87,15 @@ def test_a_workbook_that_understates_its_size_loses_no_row():
     assert read("understated.xlsx") == [(1, 5), (2, 6)]
 
 
+def test_hidden_rows_and_figures_beside_the_table_are_named():
+    book = openpyxl.load_workbook(workbook(Flows=[["t", "amount"], [1, 5], [2, 6], [None] * 5 + [3, 7]]))
+    book.active.row_dimensions[3].hidden = True
+    book.save("flows.xlsx")
+    assert read("flows.xlsx") == [(1, 5), (2, 6)]
+    notes = " ".join(value("flows.xlsx").notes)
+    assert "read all the same: row 3." in notes and "Not used: column 6" in notes and "no amount: row 4" in notes
+
+
 def test_a_workbook_past_the_limit_is_refused_before_it_is_unpacked():
     with zipfile.ZipFile(workbook(Flows=[["t", "amount"], [1, 5]]), "a", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
         book.writestr("xl/worksheets/sheet2.xml", bytes(workbooks.MAX_UNPACKED_MEGABYTES * 1_000_000))
@@ -106,6 +115,8 @@ def test_a_workbook_past_the_limit_is_refused_before_it_is_unpacked():
         pd.DataFrame({"date": [20270101, 20280101], "amount": [1.234, 6], "segment": [1, np.nan]}),
         pd.Series([1.234, 6], pd.Index([1, 2], name="year"), name="payment"),
         pd.DataFrame({"t": ["0", "1", "2"], "amount": [0, 1.234, 6], "who": pd.Categorical(list("abb"))}).iloc[1:],
+        pd.DataFrame({"amount": [1.234, 6]}, pd.to_datetime(["2027-01-01", "2028-01-01"])),
+        pd.DataFrame({"t": [1, 2], "amount": [1.234, 6], "who": pd.Series(["\udc80", "b"], dtype=object)}),
         pa.table({"t": [1, 2], "amount": [1.234, 6]}),
     ],
 )
@@ -120,6 +131,13 @@ def test_a_dataframe_may_hold_any_kind_of_cell(frame):
 def test_a_bad_cell_of_a_dataframe_is_refused_by_its_position(amounts, message):
     with pytest.raises(CashFlowError, match=rf"counting rows from 0\), row 1: .*{message}"):
         value(pd.DataFrame({"t": [1, 2], "amount": amounts}))
+
+
+def test_a_total_that_only_the_index_labels_is_refused():
+    frame = pd.DataFrame({"t": [0, 1], "amount": [5, 6]})
+    frame.loc["Total"] = frame.sum()
+    with pytest.raises(CashFlowError, match="row 2: it has a time like a payment, but is labelled 'Total'"):
+        value(frame)
 
 
 def test_what_is_neither_a_file_nor_a_table_is_wrong_usage():

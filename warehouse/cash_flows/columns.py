@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schemas.errors import CashFlowError
+from .arrays import first_of
 from .headers import amount_candidates, is_unit, segment_candidates, when_candidates
-from .sheet import Cells, Layout, Sheet, first_of, quoted
+from .sheet import Cells, Layout, Sheet, quoted
 
 CALENDAR_YEAR = re.compile(r"(?:19|2[01])\d\d(?:[.,]\d+)?")
 _NAMES_SHOWN = 8

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from .arrays import Flags, Floats, first_of
 from .columns import Column, Columns
 from .numbers import DECIMAL_MARKS, WrittenNumbers
-from .sheet import Flags, Floats, Layout, Sheet, first_of, quoted
+from .sheet import Layout, Sheet, quoted
 
 # With nothing else to go by, a mark is read the American way only in files of a kind that Americans save with it.
 _TRUSTED_IN_FILES_SEPARATED_BY = {".": (",",), ",": (",", "\t", "|", None)}
@@ -14,10 +15,12 @@ def read_numbers(
     sheet: Sheet, column: Column, numbers: WrittenNumbers, beside: WrittenNumbers | None, layout: Layout
 ) -> Floats:
     """The decimal mark is the user's, else the one that the column proves, else the one that `beside` proves."""
-    mark = layout.decimal or numbers.evident_mark() or (beside and beside.evident_mark())
+    mark = layout.decimal or numbers.evident_mark()
     if not mark:
-        mark = "."
-        _accept_or_refuse_doubtful(sheet, column, numbers)
+        mark_beside = beside and beside.evident_mark()
+        mark = mark_beside or "."
+        if mark == ".":
+            _accept_or_refuse_doubtful(sheet, column, numbers, has_points_beside=bool(mark_beside))
     values = numbers.values(mark)
     if (at := first_of(np.isnan(values) & numbers.is_number)) is not None:
         source = "--decimal asks for" if layout.decimal else "the column's other numbers have"
@@ -29,12 +32,12 @@ def read_numbers(
     return values
 
 
-def _accept_or_refuse_doubtful(sheet: Sheet, column: Column, numbers: WrittenNumbers) -> None:
+def _accept_or_refuse_doubtful(sheet: Sheet, column: Column, numbers: WrittenNumbers, has_points_beside: bool) -> None:
     doubtful = np.flatnonzero(numbers.is_ambiguous)
     for mark, separators in _TRUSTED_IN_FILES_SEPARATED_BY.items():
         for at in map(int, doubtful[column.cells.take(doubtful).matches(f"[{mark}]")][:1]):
             cell, name = quoted(column.cells[at]), DECIMAL_MARKS[mark]
-            if sheet.separator not in separators or "€" in cell:
+            if "€" in cell or not (has_points_beside or sheet.separator in separators):
                 raise sheet.error(
                     at,
                     f"the {name} in {cell} could mark decimals or thousands, and no other number tells which; "

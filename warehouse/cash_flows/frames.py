@@ -1,6 +1,8 @@
 """Brings a pandas DataFrame, or any column of Python values, into the form of a sheet."""
 
+import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...schemas.errors import UsageError
-from .headers import find_header, no_header_error
-from .sheet import Cells, Layout, Sheet, compute, require_within_limits, text_array
+from .arrays import compute, text_array
+from .headers import find_header, no_header_error, when_candidates
+from .sheet import Cells, Layout, Sheet, require_within_limits
 
 _NAME = "the DataFrame (counting rows from 0)"
 _NUMBERS = (int, float, Decimal, np.integer, np.floating)
@@ -23,14 +26,23 @@ def read_frame(frame: Any, layout: Layout) -> Sheet:
         frame = frame.to_pandas()
     if not isinstance(frame, pd.DataFrame | pd.Series):
         raise UsageError(f"the payments must be a file's path or a DataFrame, not {type(frame).__name__}")
-    table: Any = pd.DataFrame(frame)  # pyright: ignore[reportUnknownArgumentType]
-    if any(name is not None and name not in table.columns for name in table.index.names):
-        table = table.reset_index(allow_duplicates=True)
+    table = _with_its_index(pd.DataFrame(frame), layout)  # pyright: ignore[reportUnknownArgumentType]
     require_within_limits("the DataFrame", *table.shape)
     names = [str(name) for name in table.columns]
     if not find_header([names], layout):
         raise no_header_error("the DataFrame", [names], layout)
     return Sheet(_NAME, names, [_cells_of_series(series) for _, series in table.items()], first_row=0)
+
+
+def _with_its_index(table: Any, layout: Layout) -> Any:
+    """An index that does more than number the rows becomes a column: it may hold the dates, or the label 'Total'."""
+    index = table.index
+    if any(name is not None for name in index.names):
+        is_repeated = all(name in table.columns for name in index.names)
+        return table if is_repeated else table.reset_index(allow_duplicates=True)
+    if index.dtype.kind == "M" and not when_candidates([str(name) for name in table.columns], layout):
+        return table.rename_axis("date").reset_index(allow_duplicates=True)
+    return table if index.dtype.kind in "iu" else table.reset_index(allow_duplicates=True)
 
 
 def cells_of(values: Sequence[object]) -> Cells:
@@ -49,11 +61,14 @@ def _cells_of_series(series: Any) -> Cells:
         days: Any = pa.array(series.dt.tz_localize(None) if getattr(series.dtype, "tz", None) else series)  # pyright: ignore[reportUnknownVariableType]
         return Cells(compute.cast(compute.cast(days, pa.date32(), safe=False), pa.string()).fill_null(""))
     if infer_dtype(series, skipna=True) == "string":
-        return Cells(compute.cast(pa.array(series, from_pandas=True), pa.string()).fill_null(""))
+        with suppress(UnicodeEncodeError):
+            return Cells(compute.cast(pa.array(series, from_pandas=True), pa.string()).fill_null(""))
     return cells_of(series.astype(object).where(series.notna(), None).tolist())
 
 
 def _is_number(value: object) -> bool:
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        return False
     return isinstance(value, _NUMBERS) and not isinstance(value, bool | np.timedelta64)
 
 

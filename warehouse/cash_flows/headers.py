@@ -8,7 +8,7 @@ from itertools import takewhile, zip_longest
 from typing import Literal, NamedTuple
 
 from ...schemas.errors import CashFlowError
-from .sheet import Layout, quoted
+from .sheet import Layout, Sheet, quoted
 
 Role = Literal["time", "date", "amount", "segment"]
 ROWS_SEARCHED = 200
@@ -27,10 +27,11 @@ _QUALIFIERS = _AMOUNT_WORDS | _set_of("pay paid due expected projected projectio
 _PREPOSITIONS = _set_of("in of to per for by")
 _DATE_FORMATS = _set_of("mm dd yy yyyy")
 _NOT_AMOUNTS = _set_of("pv npv present discounted cumulative number no count probability")
-_UNITS = _DATE_FORMATS | _set_of(
-    "in usd us eur gbp dollars dollar thousands thousand millions million 000 000s s k m "
-    "years year yrs yr y months month quarters weeks days"
-)
+_MONTH_WORDS = _set_of("month months mo mos mth mths m")
+_NOT_YEARS_AWAY = _set_of("day days d week weeks wk wks quarter quarters qtr qtrs half halves age ages")
+_MONEY_WORDS = _set_of("usd us eur gbp dollars dollar thousands thousand millions million 000 000s s k m")
+_UNITS = _DATE_FORMATS | _MONEY_WORDS | _MONTH_WORDS | _set_of("in years year yrs yr y quarters qtrs weeks days")
+_MONTHS_IN_A_YEAR = 12
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FROM_THE_VALUATION_DATE = re.compile(r"\b(?:from|since|after) (?:the )?val(?:uation)?(?: date)?")
 
@@ -115,6 +116,21 @@ def _names_an_amount(words: list[str]) -> bool:
     subject = takewhile(lambda word: word not in _PREPOSITIONS, words)
     nouns = [word for word in subject if word in _AMOUNT_WORDS | _TIME_WORDS or word not in _QUALIFIERS | _UNITS]
     return bool(nouns) and nouns[-1] in _AMOUNT_WORDS
+
+
+def units_in_a_year(sheet: Sheet, name: str) -> int:
+    """What a column of times counts, from its name: 1 for years, 12 for months. Any other unit is refused."""
+    words = set(_FROM_THE_VALUATION_DATE.sub("", " ".join(words_of(name))).split())
+    if words & _NOT_YEARS_AWAY:
+        raise CashFlowError(
+            f"{sheet.name}: the column {quoted(name)} is not in years from the valuation date; give those, or dates"
+        )
+    if words & _MONTH_WORDS:
+        sheet.notes.append(f"The column {quoted(name)} was read as months, twelve to the year.")
+        return _MONTHS_IN_A_YEAR
+    if not words <= _TIME_WORDS | _QUALIFIERS | _PREPOSITIONS:
+        sheet.notes.append(f"The column {quoted(name)} was read as years from the valuation date, with nothing added.")
+    return 1
 
 
 def is_unit(text: str) -> bool:

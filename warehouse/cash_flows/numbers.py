@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from .sheet import Cells, Flags, Floats, compute, to_arrow, to_numpy
+from .arrays import Flags, Floats, bytes_of, compute, to_arrow, to_numpy
+from .sheet import Cells
 
 CURRENCIES = r"US\$|[$€£¥]|USD|EUR|GBP|CHF|CAD"
 YEARS = r"years?|yrs?|y"
@@ -51,7 +52,7 @@ class WrittenNumbers:
 
     def __init__(self, cells: Cells, units: str) -> None:
         self._cells = cells
-        encoded = _with_bytes(cells.text, _bytes_of(cells.text).translate(_TO_NINES)).dictionary_encode()
+        encoded = _with_bytes(cells.text, bytes_of(cells.text).translate(_TO_NINES)).dictionary_encode()
         unit = re.compile(units, re.IGNORECASE)
         self._shapes = [_shape(text, unit) for text in encoded.dictionary.to_pylist()]
         self._codes = to_numpy(encoded.indices).astype(np.intp)
@@ -83,6 +84,10 @@ class WrittenNumbers:
         }
         return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
+    def looks_european(self) -> bool:
+        """Those who write decimal commas, euros or pounds mostly put a date's day before its month."""
+        return self.evident_mark() == "," or any(shape.unit in ("€", "£") for shape in self._shapes)
+
     def values(self, mark: str) -> Floats:
         """NaN where a cell is empty, or is no number under this decimal mark."""
         stored = self._cells.stored
@@ -94,7 +99,7 @@ class WrittenNumbers:
         plain, dashes = readable & self._for_each_cell(as_it_stands), self.is_dash
         dressed = readable & ~plain & ~dashes
         text = self._cells.text.filter(to_arrow(plain))
-        values[plain] = _floats(text if mark == "." else _with_bytes(text, _bytes_of(text).replace(b",", b".")))
+        values[plain] = _floats(text if mark == "." else _with_bytes(text, bytes_of(text).replace(b",", b".")))
         values[dressed] = self._from_digits(dressed, mark)
         values[dashes] = 0
         return values
@@ -102,7 +107,7 @@ class WrittenNumbers:
     def _from_digits(self, chosen: Flags, mark: str) -> Floats:
         """Reads each cell's digits as one whole number; its shape then gives the sign and the decimals."""
         codes = self._codes[chosen]
-        digits = _bytes_of(self._cells.text.filter(to_arrow(chosen))).translate(None, _ALL_BUT_DIGITS)
+        digits = bytes_of(self._cells.text.filter(to_arrow(chosen))).translate(None, _ALL_BUT_DIGITS)
         ends = np.cumsum(np.array([shape.digits for shape in self._shapes])[codes])
         offsets = np.concatenate([[0], ends]).astype(np.int32)
         text = _strings(len(codes), pa.py_buffer(offsets.data), digits)
@@ -148,12 +153,6 @@ def _shape(text: str, unit: re.Pattern[str]) -> _Shape:
 
 def _unit_name(written: str) -> str:
     return {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£"}.get(written.upper(), written.upper())
-
-
-def _bytes_of(text: Any) -> bytes:
-    """All the cells of an Arrow array that starts at its buffers' start, end to end."""
-    _, offsets, data = text.buffers()
-    return data.to_pybytes()[: np.frombuffer(offsets, np.int32)[len(text)]] if len(text) and data else b""
 
 
 def _with_bytes(text: Any, data: bytes) -> Any:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ..lookups.plan_dates import months_after
 from ..lookups.typed_dates import TIME_OF_DAY, WrittenDate, written_date
+from .arrays import Floats, compute, to_numpy
 from .columns import Column
-from .sheet import Floats, Layout, Sheet, compute, quoted, to_numpy
+from .sheet import Layout, Sheet, quoted
 
 Days = NDArray[np.datetime64]
 DATE_ORDERS = {"mdy": "month first", "dmy": "day first"}
@@ -31,7 +32,7 @@ def is_date(text: str) -> bool:
     return written is not None and written.year is not None
 
 
-def read_dates(sheet: Sheet, column: Column, valuation_date: date, layout: Layout, has_decimal_commas: bool) -> Days:
+def read_dates(sheet: Sheet, column: Column, valuation_date: date, layout: Layout, looks_european: bool) -> Days:
     """NaT where a cell is empty or is no date. Each distinct date is read once."""
     whole = column.cells.as_text().dictionary_encode()
     days = compute.replace_substring_regex(whole.dictionary, rf"{TIME_OF_DAY}|(^\d{{5}})[.,]\d+$", r"\1")
@@ -48,7 +49,7 @@ def read_dates(sheet: Sheet, column: Column, valuation_date: date, layout: Layou
     stated = layout.date_order or next(
         (order for order, form in _ORDER_IN_A_NAME.items() if form.search(column.name.lower())), None
     )
-    order = stated or _order_of(sheet, [each for each in dates.values() if each.written.mark], has_decimal_commas)
+    order = stated or _order_of(sheet, [each for each in dates.values() if each.written.mark], looks_european)
     century = valuation_date.year - valuation_date.year % 100
     values = np.full(len(texts), np.datetime64("NaT"), "datetime64[D]")
     values[list(dates)] = _days([each.written for each in dates.values()], century, order)
@@ -69,7 +70,9 @@ def years_from(valuation_date: date, days: Days) -> Floats:
     last_year = int(days.max().astype("datetime64[Y]").astype(int)) + 1970
     steps = range(last_year - valuation_date.year + 2)
     anniversaries = np.array([months_after(valuation_date, _MONTHS_IN_A_YEAR * step) for step in steps], days.dtype)
-    return np.interp(days.astype(np.int64), anniversaries.astype(np.int64), np.array(steps))
+    days_to_each = (anniversaries - anniversaries[0]).astype(np.int64)
+    years_by_day = np.interp(np.arange(days_to_each[-1]), days_to_each, np.array(steps))
+    return years_by_day[(days - anniversaries[0]).view(np.int64)]
 
 
 def _days(dates: list[WrittenDate], century: int, order: str) -> Days:
@@ -87,7 +90,7 @@ def _days(dates: list[WrittenDate], century: int, order: str) -> Days:
     return np.where(is_real, days, np.datetime64("NaT"))
 
 
-def _order_of(sheet: Sheet, dates: list[_Distinct], has_decimal_commas: bool) -> str:
+def _order_of(sheet: Sheet, dates: list[_Distinct], looks_european: bool) -> str:
     """Whether dates such as 01/02/2026 have the month or the day first. `written` holds them month first."""
     month_first = next((each for each in dates if each.written.month <= _MONTHS_IN_A_YEAR < each.written.day), None)
     day_first = next((each for each in dates if each.written.day <= _MONTHS_IN_A_YEAR < each.written.month), None)
@@ -104,10 +107,10 @@ def _order_of(sheet: Sheet, dates: list[_Distinct], has_decimal_commas: bool) ->
     if month_first or doubtful is None:
         return "mdy"
     order = "dmy" if doubtful.written.mark == "." else "mdy"
-    # 01/01, 01/02, 01/03 are likelier the first of each month than the first days of January.
+    # 01/01 and 01/07 are likelier the first days of two months than two days of January.
     months, days = {each.written.month for each in dates}, {each.written.day for each in dates}
-    runs_through_one_month = len(months) == 1 and len(days) > 2
-    if order == "mdy" and (has_decimal_commas or sheet.separator == ";" or runs_through_one_month):
+    runs_through_one_month = len(months) == 1 and len(days) > 1
+    if order == "mdy" and (looks_european or sheet.separator == ";" or runs_through_one_month):
         raise sheet.error(
             doubtful.at,
             f"{quoted(doubtful.text)} could have the month or the day first, and no other date tells which; "

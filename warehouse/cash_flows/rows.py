@@ -5,21 +5,25 @@ import re
 import numpy as np
 
 from ...schemas.errors import CashFlowError
+from .arrays import Flags, Floats, Positions, bytes_of
 from .columns import Columns
 from .payment_dates import is_date
-from .sheet import Flags, Floats, Positions, Sheet, first_of, quoted
+from .sheet import Sheet, quoted
 
 _TOTAL = r"(?:(?:grand|sub)[- ]?)?(?:totals?|sum|summe|gesamt)"
 _NAMES_A_TOTAL = rf"^\W*{_TOTAL}\b|\btotals?\W*$"
 _IS_ONLY_THE_WORD_TOTAL = rf"^\W*{_TOTAL}\W*$"
+_MAY_NAME_A_TOTAL = rf"\b{_TOTAL}\W*$|^\W*(?:{_TOTAL}|all|combined|overall)\b"
+_WORDS_OF_A_TOTAL = (b"total", b"sum", b"gesamt", b"all", b"combined")
 _STARTS_AS_PROSE = r"^(?:[\pL*`]|\(\pL|\(\d\) \pL|#+ |[-=_]{3,}$)"
 _FIGURE = re.compile(r"\W*\d[\d.,' ]*\W*")
 _FEWEST_ROWS_TO_TOTAL = 2
 
 
-def payment_rows(sheet: Sheet, columns: Columns, has_time: Flags, amounts: Floats) -> Flags:
+def payment_rows(sheet: Sheet, columns: Columns, times: Floats, amounts: Floats) -> Flags:
     """Which rows must be read as payments. Each other row that is not empty is named in a note."""
     _refuse_payments_above_the_header(sheet, columns)
+    has_time = ~np.isnan(times)
     is_whole = has_time & ~np.isnan(amounts)
     is_empty = np.logical_and.reduce(
         [each.cells.is_blank for each in (columns.when, columns.amount, columns.segment, *columns.others) if each]
@@ -35,9 +39,9 @@ def payment_rows(sheet: Sheet, columns: Columns, has_time: Flags, amounts: Float
     if len(remarks):
         text = next(filter(None, (cells[int(remarks[0])] for cells in sheet.columns)))
         sheet.notes.append(f"Left out, for having no time and no amount: {sheet.rows_named(remarks)} ({quoted(text)}).")
-    _refuse_totals_with_a_time(sheet, columns, is_payment)
+    _settle_totals_with_a_time(sheet, columns, is_payment)
     _note_totals(sheet, totals, amounts, is_payment)
-    _settle_last_row(sheet, columns, amounts, is_payment)
+    _settle_last_row(sheet, columns, times, amounts, is_payment)
     return is_payment
 
 
@@ -60,14 +64,29 @@ def _refuse_payments_above_the_header(sheet: Sheet, columns: Columns) -> None:
             raise CashFlowError(f"{sheet.name}, row {number}: it looks like a payment, but it is above the header")
 
 
-def _refuse_totals_with_a_time(sheet: Sheet, columns: Columns, is_payment: Flags) -> None:
+def _settle_totals_with_a_time(sheet: Sheet, columns: Columns, is_payment: Flags) -> None:
+    """'Total' beside other labels is refused. 'Total disability' or 'All' may be a payment's own, and gets a note."""
     for column in columns.others:
-        is_total = is_payment & column.cells.matches(_IS_ONLY_THE_WORD_TOTAL)
-        if (at := first_of(is_total)) is not None and (is_payment & ~is_total).any():
+        whole_column = bytes_of(column.cells.text).lower()
+        if not any(word in whole_column for word in _WORDS_OF_A_TOTAL):
+            continue  # this is many times quicker than matching each cell
+        rows = np.flatnonzero(is_payment & column.cells.matches(_MAY_NAME_A_TOTAL))
+        if not len(rows):
+            continue
+        labels = column.cells.take(rows)
+        totals, count = rows[labels.matches(_IS_ONLY_THE_WORD_TOTAL)], np.count_nonzero(is_payment)
+        if 0 < len(totals) < count:
+            at = int(totals[0])
             raise sheet.error(
                 at,
                 f"it has a time like a payment, but is labelled {quoted(column.cells[at])}. "
                 "Delete it if it adds up other rows, or change its label.",
+            )
+        rows = rows[~labels.matches("lump.?sum")]
+        if 0 < len(rows) < count:
+            sheet.notes.append(
+                f"Counted as payments, though labelled like totals: {sheet.rows_named(rows)} "
+                f"({quoted(column.cells[int(rows[0])])}). Delete them if they add up other rows."
             )
 
 
@@ -84,16 +103,27 @@ def _note_totals(sheet: Sheet, totals: Positions, amounts: Floats, is_payment: F
         )
 
 
-def _settle_last_row(sheet: Sheet, columns: Columns, amounts: Floats, is_payment: Flags) -> None:
+def _settle_last_row(sheet: Sheet, columns: Columns, times: Floats, amounts: Floats, is_payment: Flags) -> None:
     """A last row that adds up the others is a total if it has no time. If it has one, only the user can tell."""
     rows = np.flatnonzero(is_payment)
     above = amounts[rows[:-1]]
     if np.count_nonzero(above) < _FEWEST_ROWS_TO_TOTAL or not _is_sum(amounts[last := int(rows[-1])], above):
         return
     row = sheet.first_row + last
+    times_above = times[rows[:-1]]
     if columns.when.cells.is_blank[last]:
-        is_payment[last] = False
-        sheet.notes.append(f"Left out, as a total: row {row}, which has no time and is the sum of the rows above it.")
+        has_a_label = any(each.cells.take(rows[-1:]).matches(r"\pL")[0] for each in columns.others)
+        if not has_a_label:  # one with a label of its own stays, to be refused for having no time
+            is_payment[last] = False
+            sheet.notes.append(
+                f"Left out, as a total: row {row}, which has no time and is the sum of the rows above it."
+            )
+    elif np.isclose(times[last], times_above.sum()) and times[last] > times_above.max() + 1:
+        raise sheet.error(
+            last,
+            "its time and its amount are each the sum of those above. "
+            "Delete it if it is a total, or move it up if it is a payment.",
+        )
     else:
         sheet.notes.append(f"Row {row} is the sum of the rows above it. It has a time, so it was counted as a payment.")
 

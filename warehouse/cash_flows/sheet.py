@@ -7,17 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute
-from numpy.typing import NDArray
 
 from ...schemas.errors import CashFlowError, UsageError
 from ..lookups.arguments import optional_text
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Positions = NDArray[np.intp]
-# Arrow's compute functions are made at run time, and its type stubs describe few of them well.
-compute: Any = pyarrow.compute
+from .arrays import Flags, Floats, Positions, compute, to_arrow, to_numpy
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
@@ -55,6 +48,8 @@ class Cells:
     def text(self) -> Any:
         """The written cells, trimmed, in one Arrow array."""
         trimmed = compute.utf8_trim_whitespace(self.written)
+        if not len(trimmed):
+            return pa.nulls(0, pa.string())  # to combine no chunks, Arrow would import pandas
         return trimmed.combine_chunks() if isinstance(trimmed, pa.ChunkedArray) else trimmed
 
     @cached_property
@@ -108,21 +103,5 @@ def require_within_limits(name: str, rows: int, columns: int) -> None:
         raise CashFlowError(f"{name} is too large: the limit is {MAX_CELLS:,} cells. Delete the columns not needed.")
 
 
-def first_of(flags: Flags) -> int | None:
-    return int(flags.argmax()) if flags.any() else None
-
-
 def quoted(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTATION else f"{text[:_LONGEST_QUOTATION]}...")
-
-
-def text_array(texts: Sequence[str]) -> Any:
-    return pa.array(texts, pa.string())
-
-
-def to_arrow(values: NDArray[Any], is_null: Flags | None = None) -> Any:
-    return pa.array(values, mask=is_null)  # pyright: ignore[reportUnknownVariableType]
-
-
-def to_numpy(values: Any) -> NDArray[Any]:
-    return values.to_numpy(zero_copy_only=False)

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from ...schemas.errors import CashFlowError
+from .arrays import first_of, text_array
 from .headers import ROWS_SEARCHED, Header, find_header, no_header_error, role_of
-from .sheet import Cells, Layout, Sheet, first_of, quoted, require_within_limits, text_array
+from .sheet import Cells, Layout, Sheet, quoted, require_within_limits
 
 _SEPARATORS = (",", ";", "\t", "|")
 _MAX_COLUMNS = 16_384  # as many as Excel has
@@ -27,6 +29,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Text pasted from a web page or a dialog brings these along, and joined files keep their byte-order marks.
+_INVISIBLE_MARKS = "\u200b\u200e\u200f\u202a\u202c\ufeff"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)', re.IGNORECASE)
 
 
@@ -41,7 +45,8 @@ class _Head(NamedTuple):
 
 def read_text_file(name: str, content: bytes, layout: Layout) -> Sheet:
     content = _as_utf8_lines(name, content)
-    require_within_limits(name, content.count(b"\n") - ROWS_SEARCHED, 1)
+    lines = content.count(b"\n")
+    require_within_limits(name, lines - ROWS_SEARCHED, 1)
     start = content[:_HEAD_BYTES].decode(errors="ignore")
     declared = _SEPARATOR_LINE.match(start)
     separators = [declared[1]] if declared and declared[1].isascii() and declared[1] != '"' else _SEPARATORS
@@ -53,8 +58,10 @@ def read_text_file(name: str, content: bytes, layout: Layout) -> Sheet:
         raise no_header_error(name, [row for each in heads for row in each.rows], layout)
     position, names = head.header
     body = content.split(b"\n", head.last_lines[position])[-1]
-    sheet = Sheet(name, names, [], position + 2, head.rows[:position], head.separator)
-    columns = _split_quickly(sheet, body, head.separator) or _split_row_by_row(sheet, body, head.separator)
+    titles = [[] if declared and not number else row for number, row in enumerate(head.rows[:position])]
+    sheet = Sheet(name, names, [], position + 2, titles, head.separator)
+    lines -= head.last_lines[position]
+    columns = _split_quickly(sheet, body, head.separator, lines) or _split_row_by_row(sheet, body, head.separator)
     _refuse_cells_past_the_header(sheet, columns[len(names) :])
     return Sheet(name, names, columns[: len(names)], sheet.first_row, sheet.titles, head.separator)
 
@@ -67,18 +74,28 @@ def _as_utf8_lines(name: str, content: bytes) -> bytes:
     try:
         if encoding:
             content = content.decode(encoding).encode()
-        elif not content.isascii():
-            content.decode()
+        content = content.removeprefix(codecs.BOM_UTF8)
+        if not content.isascii():
+            content = _without_invisible_marks(content.decode()).encode()
     except UnicodeDecodeError:
         if encoding:
             raise CashFlowError(f"{name} is not whole {encoding.upper()} text; save it again as CSV") from None
         # Code pages differ only in signs and letters. A wrong guess can get an amount refused, but not misread.
-        content = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
-    if b"\0" in content:
-        raise CashFlowError(f"{name} is neither CSV text nor an .xlsx workbook")
+        content = content.decode("cp1252", errors="replace").encode()
+    if (at := content.find(b"\0")) >= 0:
+        line = content.count(b"\n", 0, at) + 1
+        raise CashFlowError(f"{name} is neither CSV text nor an .xlsx workbook: line {line} has a NUL byte")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\n") + b"\n"  # DOS ended a file with 1A
+    if content.endswith(b"\n") and not content.endswith(b"\x1a\n"):
+        return content
+    return content.rstrip(b"\x1a\n") + b"\n"  # DOS ended a file with 1A
+
+
+def _without_invisible_marks(text: str) -> str:
+    for mark in _INVISIBLE_MARKS:
+        text = text.replace(mark, "")
+    return text
 
 
 def _head(start: str, separator: str, layout: Layout) -> _Head:
@@ -99,8 +116,36 @@ def _is_set_out_with_spaces(start: str) -> bool:
     return any(all(word.isalpha() and role_of(word) for word in words) for words in lines)
 
 
-def _split_quickly(sheet: Sheet, body: bytes, separator: str) -> list[Cells] | None:
+def _split_quickly(sheet: Sheet, body: bytes, separator: str, lines: int) -> list[Cells] | None:
     """Splits with Arrow, where each line is one row. None if the file's quoting needs a closer look."""
+    # Arrow keeps the quotes of a cell that starts with a space, and takes a separator inside them for a real one.
+    if _QUOTE in body and b" " in body and f'{separator} "'.encode() in body:
+        return None
+    require_within_limits(sheet.name, lines, len(sheet.header))
+    columns = _split_even_rows(np.frombuffer(body, np.uint8), len(sheet.header), separator, lines)
+    if columns is None and (evened := _evened(sheet, body, separator)):
+        return _split_even_rows(*evened, separator, lines)
+    return columns
+
+
+def _split_even_rows(data: NDArray[np.uint8], width: int, separator: str, lines: int) -> list[Cells] | None:
+    """None unless every line gives one row, which is empty or has `width` cells."""
+    names = [str(at) for at in range(width)]
+    arrow_csv: Any = pyarrow.csv
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data.data)),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=True),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [Cells(column) for column in table.columns] if table.num_rows == lines else None
+
+
+def _evened(sheet: Sheet, body: bytes, separator: str) -> tuple[NDArray[np.uint8], int] | None:
+    """Pads every row to the width of the widest, as Arrow wants. None if a quoted cell runs over several lines."""
     data = np.frombuffer(body, np.uint8)
     line_ends, marks = np.flatnonzero(data == _NEWLINE), np.flatnonzero(data == ord(separator))
     if _QUOTE in body:
@@ -113,22 +158,9 @@ def _split_quickly(sheet: Sheet, body: bytes, separator: str) -> list[Cells] | N
     require_within_limits(sheet.name, len(widths), width)
     if width > _MAX_COLUMNS:
         raise sheet.error(int(widths.argmax()), f"it has more than {_MAX_COLUMNS:,} cells")
-    if (widths < width).any():  # Arrow wants every row as wide as the widest
+    if (widths < width).any():
         data = np.insert(data, np.repeat(line_ends, width - widths), ord(separator))
-    names = [str(at) for at in range(width)]
-    arrow_csv: Any = pyarrow.csv
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data.data)),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    # Arrow keeps the quotes of a cell that starts with a space, and takes a separator inside them for a real one.
-    is_sound = table.num_rows == len(widths) and f'{separator} "'.encode() not in body
-    return [Cells(column) for column in table.columns] if is_sound else None
+    return data, width
 
 
 def _split_row_by_row(sheet: Sheet, body: bytes, separator: str) -> list[Cells]:

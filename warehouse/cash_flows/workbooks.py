@@ -4,11 +4,12 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import openpyxl
 
 from ...schemas.errors import CashFlowError, IrsRatesError
@@ -21,6 +22,8 @@ MAX_UNPACKED_MEGABYTES = 50
 _EXCELS_LAST_ROW = 1_048_576
 _COLUMNS_SEARCHED = 256
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\bhidden=["'](?:1|true)[^<>]*""")
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
 
 Row = tuple[object, ...]
 
@@ -48,17 +51,38 @@ def _read(name: str, content: bytes, layout: Layout) -> Sheet:
     values: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     title, head, header = _choose_sheet(name, values, layout)
     where = f"{name}, sheet {title!r}"
-    # Past the header's last name there can be a label such as 'Total', but no column that we read.
-    width = max(at for at, each in enumerate(header.names) if each) + 2
     first_row = header.position + 2
     formulas: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-    rows = list(_rows(formulas[title], first_row, width, values_only=True))
+    rows = [_trimmed(row) for row in _rows(formulas[title], first_row, None, values_only=True)]
+    # Columns with no name are read too, so that figures beside the table are not passed over in silence.
+    width = max(map(len, (_trimmed(header.names), *rows)))
     require_within_limits(where, len(rows), width)
+    rows = [row + (None,) * (width - len(row)) for row in rows]
     if any(_is_formula(cell) for row in rows for cell in row):
         rows = _with_results(rows, _rows(values[title], first_row, width, values_only=False), is_uncalculated)
     columns = [cells_of([row[at] for row in rows]) for at in range(width)]
     notes = [f"Of the workbook's sheets, only {title!r} was read."] if len(values.worksheets) > 1 else []
-    return Sheet(where, [*header.names, ""][:width], columns, first_row, head[: header.position], notes=notes)
+    names = (header.names + [""] * width)[:width]
+    sheet = Sheet(where, names, columns, first_row, head[: header.position], notes=notes)
+    hidden = [at for number in _hidden_rows(values[title]) if 0 <= (at := number - first_row) < len(rows)]
+    if hidden := [at for at in hidden if _trimmed(rows[at])]:
+        sheet.notes.append(f"Hidden or filtered out, but read all the same: {sheet.rows_named(np.array(hidden))}.")
+    return sheet
+
+
+def _trimmed(row: Sequence[object]) -> Row:
+    """Without the empty cells at its end, which a sheet stores if they have a colour or a border."""
+    end = len(row)
+    while end and row[end - 1] in (None, ""):
+        end -= 1
+    return tuple(row[:end])
+
+
+def _hidden_rows(sheet: Any) -> list[int]:
+    """In its read-only mode, which alone is quick enough, openpyxl does not report them."""
+    with sheet._get_source() as source:
+        tags: list[bytes] = _HIDDEN_ROW.findall(source.read())
+    return [int(number[1]) for tag in tags if (number := _ROW_NUMBER.search(tag))]
 
 
 def _choose_sheet(name: str, workbook: Any, layout: Layout) -> tuple[str, list[list[str]], Header]:
@@ -87,7 +111,7 @@ def _head_text(cell: object) -> str:
     return "" if cell is None else str(cell.date() if isinstance(cell, datetime) else cell)
 
 
-def _rows(sheet: Any, first_row: int, width: int, values_only: bool) -> Iterator[Any]:
+def _rows(sheet: Any, first_row: int, width: int | None, values_only: bool) -> Iterator[Any]:
     sheet.reset_dimensions()  # some programs state a size that leaves rows out
     return islice(sheet.iter_rows(min_row=first_row, max_col=width, values_only=values_only), _EXCELS_LAST_ROW)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cash_flows.sheet import Floats
+from ..cash_flows.arrays import Floats
 from .basis import HIGHEST_RATE, LOWEST_RATE
 
 SECOND_SEGMENT_FROM, THIRD_SEGMENT_FROM = 5, 20

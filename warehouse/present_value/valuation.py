@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...schemas.errors import CashFlowError
 from ...schemas.tables import SEGMENTS
+from ..cash_flows.arrays import Floats, first_of, to_arrow
 from ..cash_flows.payments import Payments
-from ..cash_flows.sheet import Floats, first_of, to_arrow
 from ..lookups.answers import CurveAnswer, PresentValue
 from .basis import Basis
 from .discounting import annual_rates, discount_factors, effective_rate, segments_of, yields_at
@@ -71,7 +71,7 @@ def value_payments(payments: Payments, basis: Basis, valuation_date: date | None
         compounding="semiannual" if basis.semiannual else "annual",
         valuation_date=valuation_date,
         source=basis.source,
-        payments=pa.table({name: to_arrow(each) for name, each in columns.items() if each is not None}),  # pyright: ignore[reportUnknownMemberType]
+        payments=_table_of(columns),
         notes=(
             *payments.notes,
             *(basis.source.notes if basis.source else ()),
@@ -79,6 +79,12 @@ def value_payments(payments: Payments, basis: Basis, valuation_date: date | None
             *_conventions(basis, valuation_date if payments.days is not None else None),
         ),
     )
+
+
+def _table_of(columns: dict[str, Any]) -> pa.Table:
+    tables: Any = pa.Table
+    names = [name for name, values in columns.items() if values is not None]
+    return tables.from_arrays([to_arrow(columns[name]) for name in names], names)
 
 
 def _rate_of_each(payments: Payments, segments: NDArray[np.int8], basis: Basis) -> Floats:
