@@ -54,8 +54,13 @@ def provenance(answer: "RatesAnswer | CurveAnswer | TreasuryAnswer") -> Labelled
     from ..warehouse import CurveAnswer, RatesAnswer
 
     if isinstance(answer, CurveAnswer):
-        month = month_name(answer.month)
-        return [("Month used", month), ("Corridor", "none"), ("Status", answer.status), ("Notice", answer.notice_id)]
+        return [
+            ("Rates", f"the full yield curve, plan year {answer.plan_year}"),
+            ("Month used", month_name(answer.month)),
+            ("Corridor", "none"),
+            ("Status", answer.status),
+            ("Notice", answer.notice_id),
+        ]
     segment_rates = answer if isinstance(answer, RatesAnswer) else None
     averaged, period = answer.averaged_months, answer.stability_period
     return [

@@ -154,5 +154,6 @@ def project(warehouse: "Warehouse", months: int, shift: str, law: str | None, fo
         f"PROJECTION, not IRS rates: it assumes spot rates of {rates(projections[0].assumed_spot_rates)} from now on."
     )
     records = [asdict(each) for each in projections]
-    notes = note_lines(note for each in projections for note in each.notes)
+    # The heading already says what was assumed.
+    notes = note_lines(note for each in projections for note in each.notes if "IRS rates" not in note)
     emit(form, records, records, [heading, "", *table_lines(shown), *notes])

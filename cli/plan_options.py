@@ -17,7 +17,7 @@ _ELECTIONS = (
 _STABILITY_PERIODS = (
     click.option("--date", "day", metavar="DATE", help="The annuity starting date."),
     click.option("--from", "first", metavar="DATE", help="With --to, in place of --date: a row for each period."),
-    click.option("--to", "last", metavar="DATE", help="The last date that the rows must cover."),
+    click.option("--to", "last", metavar="DATE", help="The last date, or month, that the rows must cover."),
     click.option("--stability", required=True, metavar="PERIOD", help=STABILITY_HELP),
     click.option(
         "--lookback",

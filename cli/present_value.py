@@ -19,7 +19,7 @@ _OF_THE_SOURCE = ("month", "notice_id", "status", "table", "plan_year", "law", "
 
 @click.command("present-value")
 @click.argument("file")
-@click.option("--valuation-date", "--date", metavar="DATE", help="For a lump sum, the annuity starting date.")
+@click.option("--valuation-date", "--date", metavar="DATE", help="The day to discount to; for a lump sum, its date.")
 @click.option("--lookback", metavar="MONTHS", help="As for funding (0-4), or with --stability as for lump-sum (1-5).")
 @click.option("--plan-year-start", metavar="DATE", help="2025-07-01, or just 07-01.")
 @plan_options.elections
@@ -94,10 +94,5 @@ def _summary(answer: "PresentValue") -> Labelled:
         ("Duration", None if duration is None else f"{duration:.2f} years (modified: {answer.modified_duration:.2f})"),
         ("Payments", f"{answer.payment_count:,}, adding up to {answer.undiscounted:,.2f}"),
         ("Valuation date", answer.valuation_date),
-        ("Rates", None if answer.source and answer.first_segment is not None else _kind_of_rates(answer)),
-        *(provenance(answer.source) if answer.source else ()),
+        *(provenance(answer.source) if answer.source else [("Rates", "as given")]),
     ]
-
-
-def _kind_of_rates(answer: "PresentValue") -> str:
-    return f"the full yield curve, plan year {answer.source.plan_year}" if answer.source else "as given"

@@ -15,7 +15,17 @@ from ..schemas.errors import UsageError
 from ..schemas.readings import Key
 from ..schemas.tables import find_table
 from .lookups.answers import CurveAnswer, PresentValue, Projection, RatesAnswer, TreasuryAnswer, with_its_assumptions
-from .lookups.arguments import Number, lookback_months, one_or_several, optional, optional_text, whole_number, yes_or_no
+from .lookups.arguments import (
+    Number,
+    lookback_months,
+    one_or_several,
+    optional,
+    optional_number,
+    optional_text,
+    optional_whole_number,
+    whole_number,
+    yes_or_no,
+)
 from .lookups.funding import funding_choices, funding_curve, funding_rates
 from .lookups.held_rows import HeldRows
 from .lookups.lump_sum import each_period, lump_sum_rates, treasury_rate
@@ -23,7 +33,7 @@ from .lookups.plan_dates import plan_calendar, valuation_on
 from .lookups.premium import premium_rates
 from .lookups.projection import project
 from .lookups.selection import select_held
-from .lookups.typed_dates import Day, parse_date, parse_optional_date, parse_optional_month
+from .lookups.typed_dates import Day, parse_date, parse_optional_date, parse_optional_month, parse_span
 from .present_value.basis import basis_of
 from .present_value.choice import Plan, Rates, choose_rates
 from .presentation.explain import Explanation, explain
@@ -51,7 +61,7 @@ class Warehouse:
 
     def __init__(self, location: Location = None, version: int | None = None) -> None:
         self._store = open_store(location)
-        self._wanted = None if version is None else whole_number(version, "the version")
+        self._wanted = optional_whole_number(version, "the version")
 
     def __repr__(self) -> str:
         """Names the version once it is known. It reads nothing, so that printing a warehouse cannot fail or pin it."""
@@ -78,7 +88,9 @@ class Warehouse:
         self, table: str, *, month: Month = None, first: Month = None, last: Month = None, fractions: bool = False
     ) -> pa.Table:
         """A table: whole, for one `month`, or from `first` to `last`."""
-        return select_held(self._snapshot, find_table(table), *_span(month, first, last), fractions)
+        return select_held(
+            self._snapshot, find_table(table), *_span(month, first, last), yes_or_no(fractions, "fractions")
+        )
 
     def pandas(
         self, table: str, *, month: Month = None, first: Month = None, last: Month = None, fractions: bool = False
@@ -120,11 +132,9 @@ class Warehouse:
     def lump_sum_periods(
         self, first: Day, last: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
     ) -> list[RatesAnswer]:
-        """As `lump_sum`, for each stability period from the date `first` to the date `last`."""
+        """As `lump_sum`, for each stability period from `first` to `last`, which are dates or months."""
         calendar, lookbacks = plan_calendar(stability, plan_year_start), lookback_months(lookback)
-        return each_period(
-            parse_date(first), parse_date(last), lambda day: lump_sum_rates(self._held, day, calendar, lookbacks)
-        )
+        return each_period(*parse_span(first, last), lambda day: lump_sum_rates(self._held, day, calendar, lookbacks))
 
     def treasury(
         self, date: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
@@ -136,11 +146,9 @@ class Warehouse:
     def treasury_periods(
         self, first: Day, last: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
     ) -> list[TreasuryAnswer]:
-        """As `treasury`, for each stability period from the date `first` to the date `last`."""
+        """As `treasury`, for each stability period from `first` to `last`, which are dates or months."""
         calendar, lookbacks = plan_calendar(stability, plan_year_start), lookback_months(lookback)
-        return each_period(
-            parse_date(first), parse_date(last), lambda day: treasury_rate(self._held, day, calendar, lookbacks)
-        )
+        return each_period(*parse_span(first, last), lambda day: treasury_rate(self._held, day, calendar, lookbacks))
 
     def premium(
         self,
@@ -223,9 +231,15 @@ class Warehouse:
         high_percent: int | None = None,
     ) -> list[Explanation]:
         """Where each matching row came from, and the arithmetic that proves it."""
-        parts = optional(plan_year), (optional_text(law) or "").upper() or None, optional(basis), optional(high_percent)
-        key = Key(find_table(table).name, parse_optional_month(month), *parts)
-        return explain(self._snapshot, key, optional(maturity))
+        key = Key(
+            find_table(table).name,
+            parse_optional_month(month),
+            optional_whole_number(plan_year, "the plan year"),
+            (optional_text(law) or "").upper() or None,
+            optional_text(basis),
+            optional_whole_number(high_percent, "the high percent"),
+        )
+        return explain(self._snapshot, key, optional_number(maturity, "the maturity"))
 
     def export(
         self,
@@ -240,7 +254,9 @@ class Warehouse:
     ) -> list[Path]:
         """Write a .xlsx workbook, a .csv file of one table, or a folder of CSV files. Returns the files written."""
         chosen = [find_table(name) for name in ([tables] if isinstance(tables, str) else tables)]
-        return export(self._snapshot, Path(path), format, chosen, *_span(month, first, last), fractions)
+        return export(
+            self._snapshot, Path(path), format, chosen, *_span(month, first, last), yes_or_no(fractions, "fractions")
+        )
 
     def report(self, path: str | os.PathLike[str], month: Month = None) -> Path:
         """Write the self-contained HTML report, for an applicable month or the newest."""

@@ -38,6 +38,11 @@ def test_a_standard_premium_takes_unblended_spot_rates_and_a_small_plan_those_of
     assert warehouse.premium("2026-07-01", small_plan=True) == warehouse.premium("2025-07-01")
 
 
+def test_a_small_plans_premium_for_2008_says_why_there_are_no_rates(warehouse):
+    with pytest.raises(NotHeldError, match="a small plan would value plan year 2007"):
+        warehouse.premium("2008-01-01", small_plan=True)
+
+
 def test_an_alternative_premium_follows_the_plans_funding_choices_with_no_corridor(warehouse):
     def alternative(start, **options):
         return warehouse.premium(start, method="alternative", **options)
@@ -89,6 +94,7 @@ def test_from_and_to_give_a_row_for_each_period(cli, bootstrapped, command):
         ("2025-07-01", "2025-09-30", "2025-06-01"),
     ]
     assert len(json.loads(cli(*arguments, *span, "--format", "json").out)) == 3
+    assert cli(*arguments, "--from", "2025-03", "--to", "July 2025") == cli(*arguments, *span)
     assert "2025-04-01  2025-06-30" in cli(*arguments, *span).out
     assert [cli(*arguments, *wrong).status for wrong in ((), span[:2], (*span, "--date", "2025-01-01"))] == [2, 2, 2]
     assert cli(*arguments, "--from", "2025-01-01", "--to", "2099-01-01")[:2] == (1, "")
@@ -100,6 +106,7 @@ def test_an_answer_says_what_it_assumed(warehouse):
     assert "taken to start on the valuation date" in notes(warehouse.funding_curve("2026-06-30"))
     assert "unless it elected out" in notes(warehouse.funding("2008-01-01"))
     assert warehouse.funding("2009-01-01").table == "average_segment_rates"
+    assert "IIJA kept the corridor that ARP set" in notes(warehouse.funding("2024-01-01", law="iija"))
     assert "not IRS rates" in notes(warehouse.project(1)[0])
     assert len({warehouse.funding("2026-07-01"), warehouse.funding("2026-07-01", plan_year_start="07-01")}) == 1
 
@@ -140,6 +147,7 @@ def test_a_date_may_be_any_cell(warehouse, day):
 def test_a_number_may_be_any_cell(warehouse, four):
     assert warehouse.funding("2026-01-01", four) == warehouse.funding("2026-01-01", 4)
     assert warehouse.lump_sum("2026-01-01", "plan-year", four) == warehouse.lump_sum("2026-01-01", "plan-year", [4])
+    assert warehouse.explain("yield_curve", "2026-01", maturity=four)[0].row["maturity"] == 4
     assert warehouse.project(four, four) == warehouse.project(4, np.array([4, 4, 4]))
 
 
@@ -147,6 +155,7 @@ def test_a_number_may_be_any_cell(warehouse, four):
 def test_an_empty_cell_leaves_an_option_out_but_is_no_date_or_look_back(warehouse, empty):
     options = dict.fromkeys(("plan_year_start", "law", "unadjusted", "transitional"), empty)
     assert warehouse.funding("2026-01-01", **options) == warehouse.funding("2026-01-01")
+    assert warehouse.arrow("spot", month=empty, fractions=empty) == warehouse.arrow("spot")
     for arguments in ((empty, 0), ("2026-01-01", empty)):
         with pytest.raises(UsageError):
             warehouse.funding(*arguments)
@@ -164,7 +173,9 @@ def test_an_empty_cell_leaves_an_option_out_but_is_no_date_or_look_back(warehous
         lambda w: w.premium("2026-01-01", lookback=2),
         lambda w: w.premium("2026-01-01", method="other"),
         lambda w: w.premium("2026-01-01", method="alternative", small_plan=True, valuation_date="2026-01-01"),
+        lambda w: w.premium("2026-01-01", method="alternative", law="MAP-21"),
         lambda w: w.treasury("2026-01-01", "plan-year", 6),
+        lambda w: w.explain("yield_curve", "2026-01", maturity="long"),
         lambda w: w.treasury_periods("2026-01-02", "2026-01-01", "plan-year", 1),
     ],
 )

@@ -111,6 +111,7 @@ def test_the_rates_are_those_of_the_look_up_and_then_shifted(warehouse):
     assert rates("2026-01-01", 4, shift=-25) == [4.56, 5.00, 5.44]
     assert rates("2026-06-15", 5, stability="calendar-year") == [4.20, 5.29, 6.08]
     assert rates(rates=warehouse.premium("2012-01-01")) == [2.07, 4.45, 5.24]
+    assert rates(rates=warehouse.treasury("2026-06-15", "plan-year", 2)) == [4.70] * 3
     assert rates(rates="0.1%") == [0.1] * 3
 
 

@@ -66,6 +66,9 @@ class CurveAnswer:
     notes: tuple[str, ...] = field(default=(), compare=False)
 
 
+Answer = RatesAnswer | CurveAnswer | TreasuryAnswer
+
+
 @dataclass(frozen=True)
 class PresentValue:
     """What payments are worth on the valuation date. Nothing here is rounded."""
@@ -83,7 +86,7 @@ class PresentValue:
     shift: tuple[float, ...]  # in basis points, for each segment
     compounding: str
     valuation_date: date | None
-    source: RatesAnswer | CurveAnswer | None = field(hash=False)  # the look-up; None for rates given outright
+    source: Answer | None = field(hash=False)  # the look-up; None for rates given outright
     # For each payment: row, date (if given), time, amount, segment, rate, discount_factor and present_value.
     payments: pa.Table = field(compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False)

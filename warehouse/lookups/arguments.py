@@ -37,6 +37,17 @@ def whole_number(cell: Number, what: str) -> int:
     raise UsageError(f"{what} must be a whole number, not {cell!r}")
 
 
+def optional_whole_number(cell: Number | None, what: str) -> int | None:
+    return None if (given := optional(cell)) is None else whole_number(given, what)
+
+
+def optional_number(cell: Number | None, what: str) -> float | None:
+    try:
+        return None if (given := optional(cell)) is None else float(given)
+    except (TypeError, ValueError, OverflowError):
+        raise UsageError(f"{what} must be a number, not {cell!r}") from None
+
+
 def yes_or_no(cell: object, what: str) -> bool:
     """An empty cell is no, though Python takes NaN and 'False' for true."""
     if cell is True or cell is False:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...schemas import law
 from ...schemas.arrow import Record
+from ...schemas.corridors import comparable
 from ...schemas.errors import NotHeldError, UsageError
 from ...schemas.months import add_months, month_name
 from ...schemas.tables import ADJUSTED, AVERAGE, SEGMENTS, TRANSITIONAL
@@ -67,6 +68,8 @@ def funding_rates(held: HeldRows, valuation: Valuation, choices: FundingChoices)
     if corridor is None:
         return answer_from(held, AVERAGE.name, held.row(AVERAGE.name, month), plan_year, notes)
     row = held.row(ADJUSTED.name, month, plan_year=plan_year, law=corridor.law)
+    if elected_law and comparable(elected_law) != comparable(corridor.law):
+        notes += (f"{elected_law.upper()} kept the corridor that {corridor.law} set for plan year {plan_year}.",)
     notes += doubts_about_the_law(held.snapshot, plan_year)
     answer = replace(
         answer_from(held, ADJUSTED.name, row, plan_year, notes), law=corridor.law, applies=corridor.applies

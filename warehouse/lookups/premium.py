@@ -3,12 +3,14 @@
 from dataclasses import replace
 from datetime import date
 
-from ...schemas.errors import UsageError
+from ...schemas.errors import NotHeldError, UsageError
+from ...schemas.law import FIRST_PLAN_YEAR
 from ...schemas.months import add_months
 from ...schemas.tables import SPOT
 from .answers import CurveAnswer, RatesAnswer
 from .funding import FundingChoices, answer_from, rates_or_curve, require_segment_rates
 from .held_rows import HeldRows, remembered
+from .law_in_use import corridor_for
 from .plan_dates import ONE_DAY, plan_year_holding, valuation_on
 
 METHODS = ("standard", "alternative")
@@ -23,6 +25,11 @@ def premium_rates(
     first_day, last_day = plan_year_holding(start - ONE_DAY if small_plan else start, start)
     notes: tuple[str, ...] = ()
     if small_plan:
+        if start.year == FIRST_PLAN_YEAR:
+            raise NotHeldError(
+                f"not held: a small plan would value plan year {first_day.year}, but segment rates begin with "
+                f"{start.year}. Leave out --small-plan to value plan year {start.year} itself."
+            )
         notes = (
             f"A small plan normally values the plan year before the one that it pays for: here, plan year "
             f"{first_day.year}. Leave out --small-plan if it values plan year {start.year} itself.",
@@ -38,6 +45,8 @@ def premium_rates(
         raise UsageError(
             f"the valuation date {valuation_date} is not in the plan year that is valued, {first_day} to {last_day}"
         )
+    if choices.law:  # it changes nothing here, but a name that is wrong for the year may mean that the year is wrong
+        corridor_for(held.snapshot, first_day.year, choices.law)
     notes += ("The alternative method uses the plan's funding rates, but with no corridor under any law.",)
     if valuation_date is None:
         notes += ("The valuation date was taken to be the first day of the plan year that is valued.",)

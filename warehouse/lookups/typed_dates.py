@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ...schemas.errors import UsageError
-from ...schemas.months import YEARS, month_number, parse_month
+from ...schemas.months import YEARS, add_months, month_number, parse_month
 from .arguments import optional
 
 if TYPE_CHECKING:
@@ -93,6 +93,22 @@ def parse_optional_month(typed: "Day | None") -> date | None:
     with suppress(UsageError):
         return parse_date(given).replace(day=1)
     return parse_month(str(given))
+
+
+def parse_span(first: Day, last: Day) -> tuple[date, date]:
+    """The first day and the last. Either end may be a month, which then counts whole."""
+    return _days_of(first)[0], _days_of(last)[1]
+
+
+def _days_of(typed: Day) -> tuple[date, date]:
+    try:
+        day = parse_date(typed)
+    except UsageError:
+        with suppress(UsageError):
+            month = parse_month(str(typed))
+            return month, add_months(month, 1) - timedelta(days=1)
+        raise
+    return day, day
 
 
 @lru_cache(maxsize=4096)

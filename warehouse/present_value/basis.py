@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...schemas.errors import UsageError
 from ...schemas.tables import SEGMENTS
-from ..lookups.answers import CurveAnswer, RatesAnswer
+from ..lookups.answers import Answer, CurveAnswer, RatesAnswer, TreasuryAnswer
 from ..lookups.arguments import Number, one_or_several
 from .choice import Rates
 
@@ -16,7 +16,7 @@ _LIKELY_A_FRACTION = 0.2
 
 
 class Basis(NamedTuple):
-    source: RatesAnswer | CurveAnswer | None  # None for rates given outright
+    source: Answer | None  # None for rates given outright
     segment_rates: tuple[float, ...]  # shifted; none for the curve, and two where the user gave no third
     shifts: tuple[float, ...]  # in basis points, one for each segment
     semiannual: bool
@@ -32,8 +32,12 @@ def basis_of(rates: Rates, shift: Number | Iterable[Number], semiannual: bool) -
         return Basis(rates, (), shifts, semiannual)
     if semiannual:
         raise UsageError("only the full curve can be read as semiannual; segment rates are annual")
-    source = rates if isinstance(rates, RatesAnswer) else None
-    unshifted = [getattr(source, name) for name in SEGMENTS] if source else _given_rates(rates)
+    if isinstance(rates, RatesAnswer):
+        source, unshifted = rates, (rates.first_segment, rates.second_segment, rates.third_segment)
+    elif isinstance(rates, TreasuryAnswer):
+        source, unshifted = rates, (rates.rate,) * len(SEGMENTS)
+    else:
+        source, unshifted = None, _given_rates(rates)
     # Rounding takes off the float's error, so that 5.26 and 10 basis points make 5.36.
     shifted = tuple(round(rate + each / 100, 12) for rate, each in zip(unshifted, shifts, strict=False))
     _require_plausible(shifted)

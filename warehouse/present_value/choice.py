@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple, TypeAlias
 
 from ...schemas.errors import UsageError
-from ..lookups.answers import CurveAnswer, RatesAnswer
+from ..lookups.answers import Answer
 from ..lookups.arguments import Number, lookback_months, whole_number
 from ..lookups.funding import FundingChoices, rates_or_curve
 from ..lookups.held_rows import HeldRows
@@ -13,7 +13,7 @@ from ..lookups.lump_sum import lump_sum_rates
 from ..lookups.plan_dates import plan_calendar, valuation_on
 from ..lookups.typed_dates import Day
 
-Rates: TypeAlias = RatesAnswer | CurveAnswer | Number | Iterable[Number]
+Rates: TypeAlias = Answer | Number | Iterable[Number]
 
 
 class Plan(NamedTuple):
