@@ -66,7 +66,7 @@ def linked_files(page: html.HtmlElement, resolve: Resolver) -> list[ListedFile]:
 
 
 def mentioned_notices(text: str, resolve: Resolver) -> list[ListedFile]:
-    """The notices' addresses in a page that has no links to them, such as a feed or the data of a script."""
+    """The notices' addresses wherever they stand in the text, as in a feed or the data of a script."""
     addresses = dict.fromkeys(_NOTICE_ADDRESS.findall(text.replace("\\/", "/")))
     return [
         _listed_file(resolve(address if "/" in address else _NOTICE_FOLDER + address), file_name_of(address), [])

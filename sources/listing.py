@@ -57,8 +57,9 @@ def read_listing_page(site: Site, number: int, url: str | None = None) -> Listin
     base = next((site.within_site(each.get("href", ""), download.url) for each in page.iter("base")), None)
     resolve = partial(site.within_site, on_page=base or download.url)
     files = linked_files(page, resolve)
-    if not any(file.is_notice for file in files):
-        files += mentioned_notices(download.content.decode(errors="replace"), resolve)
+    linked = {file.notice_id for file in files if file.is_notice}
+    mentioned = mentioned_notices(download.content.decode(errors="replace"), resolve)
+    files += (file for file in mentioned if file.notice_id not in linked)
     if not files:
         raise ListingError(f"the listing {url} links to no files")
     pager = _Pager(page, resolve)

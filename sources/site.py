@@ -24,6 +24,8 @@ MAX_BODY_BYTES = 100 * 1024 * 1024
 MAX_REDIRECTS = 5
 _SNIFFED_BYTES = 1024
 _MUST_BE_CLOSED = (b"table", b"ul", b"ol", b"div", b"script")
+# These say that one address is no good. Any other status that we do not know is taken for a refusal.
+_ABOUT_THE_ADDRESS = (HTTPStatus.NO_CONTENT, HTTPStatus.BAD_REQUEST)
 _IRS_HOSTS = ("www.irs.gov", "irs.gov")
 
 logger = logging.getLogger(__name__)
@@ -177,6 +179,8 @@ def _download(url: str, response: httpx.Response) -> Download | None:
             raise RefusedError(f"the site refused {url} ({answer}), and asks us to wait {wait:.0f} seconds")
         asks_for_a_pause = wait or status == HTTPStatus.TOO_MANY_REQUESTS
         raise (UnreachableError if asks_for_a_pause else BrokenAddressError)(f"cannot reach {url}: {answer}", wait)
+    if status in _ABOUT_THE_ADDRESS:
+        raise UnusableBodyError(f"the answer is {answer}")
     if status != HTTPStatus.OK:
         raise RefusedError(f"the site refused {url}: {answer}")
     modified = _http_date(response.headers.get("Last-Modified", ""))

@@ -9,7 +9,7 @@ from ...schemas.months import month_range, parse_month
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import Entry, catalogue
 from ...sources.listed_files import file_name_of
-from ...sources.site import Site
+from ...sources.site import BrokenAddressError, Site
 from ...warehouse.storage.location import Location
 from ...warehouse.storage.snapshot import newest_snapshot
 from ..fetching.downloads import SET_ASIDE, Downloads
@@ -92,8 +92,14 @@ def _take_catalogued(downloads: Downloads, entry: Entry) -> str:
         and (entry.notice_id in visit.notice_ids if entry.notice_id else visit.notice_ids)
     }
     failures: list[str] = []
+    broken: list[BrokenAddressError] = []
+    is_found = False
     for url in sorted(urls, key=lambda url: url not in visits):
-        parsed = (downloads.resume(visits[url]) if url in visits else None) or downloads.download(url)
+        try:
+            parsed = (downloads.resume(visits[url]) if url in visits else None) or downloads.download(url)
+        except BrokenAddressError as error:
+            broken.append(error)
+            continue
         if downloads.is_set_aside(parsed.sha256):
             return SET_ASIDE
         if (notice_id := _notice_in(parsed, entry, downloads.pipeline)) is None:
@@ -101,8 +107,11 @@ def _take_catalogued(downloads: Downloads, entry: Entry) -> str:
             failures.append(f"{file_name_of(url)}: {cause}")
             continue
         downloads.pipeline.take(parsed)
+        is_found = True
         if parsed.is_whole(notice_id) and not any(other in visits for other in urls[urls.index(url) + 1 :]):
             break
+    if broken and not is_found:
+        raise broken[0]
     return "; ".join(failures)
 
 

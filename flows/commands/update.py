@@ -69,7 +69,8 @@ def _missing_months(known: list[KnownNotice], today: date) -> MissingMonths:
     if not any(notice.month for notice in known):  # With nothing to count from, the catalogue gives a start.
         start = add_months(today, -_MONTHS_A_GAP_IS_SOUGHT)
         known = [*known, *KnownNotice.from_entries(each for each in catalogue() if each.applicable_month <= start)]
-    newest = max(notice.month for notice in known if notice.month)
+    # A notice whose year is misprinted must not move the search into the future.
+    newest = min(today, max(notice.month for notice in known if notice.month))
     return MissingMonths(known, add_months(newest, 1 - _MONTHS_A_GAP_IS_SOUGHT), None, today)
 
 

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from urllib.parse import unquote, urlsplit
 
 from ...parsers.document import PARSER_VERSION
@@ -16,6 +16,8 @@ from ..steps.pipeline import Parsed, Pipeline
 
 ABSENT = "not found (HTTP 404)"
 SET_ASIDE = "a rollback set it aside"
+# A file can be replaced with no sign in the listing, or there may be no listing.
+_TRUSTED_FOR = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class Visit:
     @property
     def is_by_this_parser(self) -> bool:
         return self.parser_version == PARSER_VERSION
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether opening the file again might give something else, since the parser or the file may have changed."""
+        return not self.is_by_this_parser or self.at < _iso(datetime.now(UTC) - _TRUSTED_FOR)
 
     @property
     def is_unreadable_notice(self) -> bool:

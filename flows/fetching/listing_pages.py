@@ -8,7 +8,7 @@ from typing import Any
 from ...schemas.notice_ids import year_and_serial
 from ...sources.listed_files import ListedFile
 from ...sources.listing import ListingError, ListingPage, listing_url
-from ...sources.site import BrokenAddressError, Site
+from ...sources.site import BrokenAddressError, RequestLimitError, Site
 from ..steps.pipeline import Pipeline
 from ..steps.progress import observer
 from .missing import Gap
@@ -35,8 +35,12 @@ class Listing:
         """If a page fails, that is the `problem`, and the pages before it still count."""
         try:
             self._walk(oldest)
-        except (ListingError, BrokenAddressError) as error:
+        except ListingError as error:
             self.problem = str(error)
+        except BrokenAddressError as error:
+            self.problem = f"the listing is failing ({error})"
+        except RequestLimitError:
+            self.problem = "the listing's pages took all of the run's requests"
         if not self.problem and not self.notices:
             self.problem = f"the listing {listing_url(self._site)} links to no notices"
 

@@ -1,13 +1,18 @@
 """Follows one lead at a time: opens it unless an earlier run has, and counts what it holds in the run."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 from ...parsers.document import PARSER_VERSION
 from ...schemas.months import add_months
+from ...schemas.tables import NOTICES
 from ...sources.listed_files import notice_named
 from ...sources.site import BrokenAddressError
+from ...warehouse.storage.snapshot import open_snapshot
+from ...warehouse.storage.store import StorageError, version_numbers
 from ..steps.pipeline import Parsed
 from .downloads import SET_ASIDE, Downloads, Visit, place_of
 from .leads import Lead, Route
@@ -29,6 +34,7 @@ class Failure:
     day: date | None
     is_new: bool = False  # False if it has failed an earlier run
     is_unreachable: bool = False
+    is_unreadable_notice: bool = False
 
 
 class Opener:
@@ -37,7 +43,6 @@ class Opener:
         self._followed: set[str] = set()
         self._documents_met: set[str] = set()
         self._bulletins_read: set[str] = set()
-        self._notices_set_aside: set[str] = set()
         self._broken_in_a_row: Counter[Route] = Counter()
         self.routes_tried: list[Route] = []
         self.found: dict[str, Route] = {}  # the new notices, and the route that gave each
@@ -71,9 +76,9 @@ class Opener:
     def count(self, parsed: Parsed, lead: Lead, failed_before: bool = False) -> None:
         self._documents_met.add(parsed.sha256)
         if parsed.rejection:
-            self.failures.append(Failure(parsed.name, parsed.rejection, lead.notice_id, lead.day, not failed_before))
+            failure = Failure(parsed.name, parsed.rejection, lead.notice_id, lead.day, is_new=not failed_before)
+            self.failures.append(replace(failure, is_unreadable_notice=bool(parsed.sha256)))
         elif self._downloads.is_set_aside(parsed.sha256):
-            self._notices_set_aside.update(parsed.notice_ids)
             self._pipeline.summary.skipped.append((parsed.name, f"{SET_ASIDE}; `ingest` it to bring it back"))
         elif not self._adds_nothing(parsed.notice_ids, lead):
             wanted = [reading for reading in parsed.readings if self._missing.wants(reading)]
@@ -100,17 +105,16 @@ class Opener:
         """What an address holds that was opened before. None if it holds nothing that this run needs."""
         may_be_missing = self._missing.may_be_one(lead.notice_id, lead.day)
         if visit.is_unreadable_notice:
-            # Only the listing's date and size can show a reissue. Without them, the file has to be fetched to see.
-            fetched = (
-                self._fetch(lead) if may_be_missing and lead.route is not Route.BULLETIN and not lead.stamp else None
-            )
+            # A sound copy may have taken its place, even under the same date and size.
+            fetched = self._fetch(lead) if may_be_missing else None
             return fetched or self._downloads.resume(visit) or self._fetch(lead)
         if visit.failure:
             return self._fetch(lead)
         if self._downloads.is_set_aside(visit.sha256):
             return Parsed(lead.url, visit.sha256, visit.notice_ids)
-        if not visit.notice_ids and visit.sha256 and not visit.is_by_this_parser and may_be_missing:
-            return self._fetch(lead)  # An older parser passed it over.
+        was_passed_over = not visit.notice_ids or lead.bulletin  # A Bulletin may hold a second notice.
+        if was_passed_over and may_be_missing and visit.is_outdated:
+            return self._fetch(lead)
         if visit.notice_ids and not (self._pipeline.holds(visit.sha256) or self._adds_nothing(visit.notice_ids, lead)):
             return self._downloads.resume(visit) or self._fetch(lead)
         self.opened_before.append(lead)
@@ -129,8 +133,23 @@ class Opener:
 
     def _adds_nothing(self, notice_ids: tuple[str, ...], lead: Lead) -> bool:
         """A Bulletin that only reprints known notices makes no version, and must not undo a rollback."""
-        is_new = (each not in self._missing.known and each not in self._notices_set_aside for each in notice_ids)
-        return lead.route is Route.BULLETIN and bool(notice_ids) and not any(is_new)
+        if lead.route is not Route.BULLETIN or not notice_ids:
+            return False
+        return all(each in self._missing.known or each in self._notices_set_aside for each in notice_ids)
+
+    @cached_property
+    def _notices_set_aside(self) -> set[str]:
+        """Only the versions before a rollback say which notices its documents held."""
+        digests, store = set(self._pipeline.settings.set_aside), self._pipeline.writer.store
+        notices: set[str] = set()
+        for number in reversed(version_numbers(store)):
+            if not digests:
+                break
+            with suppress(StorageError):  # The version may have been rolled back because it is damaged.
+                rows = [row for row in open_snapshot(store, number).records(NOTICES) if row["sha256"] in digests]
+                notices.update(row["notice_id"] for row in rows)
+                digests.difference_update(row["sha256"] for row in rows)
+        return notices
 
     def _is_known_and_not_reissued(self, lead: Lead) -> bool:
         notice = self._missing.known.get(lead.notice_id or "")

@@ -1,6 +1,5 @@
 """Looks for the missing months' notices by each route in turn: the listing, notice numbers, and the Bulletins."""
 
-import json
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -8,13 +7,14 @@ from itertools import islice
 
 from ...schemas.errors import SourceError
 from ...schemas.months import add_months, describe_months
-from ...schemas.notice_ids import year_and_serial
+from ...schemas.notice_ids import notice_pdf_path, year_and_serial
 from ...sources.catalogue import catalogue
 from ...sources.listed_files import ListedFile
 from ...sources.site import BrokenAddressError, RequestLimitError
 from ...warehouse.storage.manifest import sha256
 from ..steps.progress import observer
-from .downloads import Downloads, place_of
+from .bookmarks import Bookmarks
+from .downloads import Downloads
 from .leads import Guesses, Lead, Route
 from .listing_pages import Listing
 from .missing import MONTHS_A_NOTICE_MAY_BE_LATE, Gap, MissingMonths
@@ -24,9 +24,10 @@ MOST_REQUESTS = 100
 # Kept back, so that a search that finds nothing can still tell an idle site from one that is gone.
 _REQUESTS_FOR_A_SIGN = 8
 _KNOWN_NOTICES_TRIED_FOR_A_SIGN = 4
+# Kept back too, so that addresses that fail on every run cannot stop the widest search from moving on.
+_REQUESTS_FOR_THE_LAST_STAGE = 8
 # Older gaps are seldom filled, so they wait for the requests that the newest ones leave.
 _GAPS_SOUGHT_FIRST = 2
-_BOOKMARKS = "state/search.json"
 
 
 class Search:
@@ -36,6 +37,7 @@ class Search:
         self._listing = Listing(self._pipeline, self._site)
         self._guesses = Guesses(self._site, missing.today)
         self._opener = Opener(downloads, missing)
+        self._bookmarks = Bookmarks(self._pipeline)
         self._why_guessing: str | None = None
         self._ran_out = False
 
@@ -47,11 +49,8 @@ class Search:
         """
         limit_before, self._site.request_limit = self._site.request_limit, self._request_limit
         try:
-            try:
-                self._follow_listing()
-                self._guess()
-            except RequestLimitError:
-                self._ran_out = True
+            self._follow_listing()
+            self._guess()
             self._site.request_limit = self._request_limit
             self._opener.review_unreadable()
             if not self._has_sign_of_site:
@@ -59,7 +58,7 @@ class Search:
         finally:
             self._site.request_limit = limit_before
             unreachable = self._report_failures(fail_on_any_new_trouble)
-        self._report_routes()
+            self._report_routes()
         if unreachable:
             raise SourceError(unreachable.cause)
 
@@ -69,14 +68,15 @@ class Search:
 
     def _follow_listing(self) -> None:
         self._listing.read_back_to(self._missing.gaps[-1])
-        files = sorted(filter(self._is_worth_opening, self._listing.notices), key=self._urgency)
-        for done, file in enumerate(files):
-            observer.get().step("Opening notices", done, len(files))
-            if file.url:
-                self._opener.follow(Lead(Route.LISTING, file.url, file.notice_id, file.posted, file.stamp))
+        leads: list[Lead] = []
+        for file in sorted(filter(self._is_worth_opening, self._listing.notices), key=self._urgency):
+            # A link that leaves the site is not followed, but the notice may still stand at its usual address.
+            if url := file.url or (file.notice_id and self._site.url_of(notice_pdf_path(file.notice_id))):
+                leads.append(Lead(Route.LISTING, url, file.notice_id, file.posted, file.stamp))
             else:
                 cause = "its link leads off the site, and is not followed"
-                self._opener.failures.append(Failure(file.name, cause, file.notice_id, _day_of(file)))
+                self._opener.failures.append(Failure(file.name, cause, None, _day_of(file)))
+        self._follow_stage("listed", lambda: leads, _REQUESTS_FOR_THE_LAST_STAGE)
 
     def _is_worth_opening(self, file: ListedFile) -> bool:
         """A listing may hold decades. Only its recent files matter, and known notices that may have been reissued."""
@@ -104,8 +104,8 @@ class Search:
             return
         overdue = describe_months(gap.months[0] for gap in gaps)
         self._why_guessing = self._listing.problem or f"the listing gave no notice for {overdue}, which is overdue"
-        self._follow_in_order("likely", self._likely_leads)
-        self._follow_in_order("possible", self._possible_leads)
+        self._follow_stage("likely", self._likely_leads, _REQUESTS_FOR_THE_LAST_STAGE)
+        self._follow_stage("possible", self._possible_leads, requests_kept_back=0)
 
     def _likely_leads(self) -> list[Lead]:
         gaps = self._gaps_to_guess()[:_GAPS_SOUGHT_FIRST]
@@ -118,35 +118,28 @@ class Search:
         return leads
 
     def _possible_leads(self) -> list[Lead]:
-        return [lead for gap in self._missing.gaps if gap.is_overdue for lead in self._guesses.possible(gap)]
+        likely = {lead.url for lead in self._likely_leads()}
+        possible = (lead for gap in self._missing.gaps if gap.is_overdue for lead in self._guesses.possible(gap))
+        return [lead for lead in possible if lead.url not in likely]
 
-    def _follow_in_order(self, name: str, plan: Callable[[], list[Lead]]) -> None:
-        """Follow a plan's leads, and plan afresh from each notice found.
-
-        If the requests run out, a bookmark makes the next run start there and come round to the beginning.
-        """
-        bookmarks, leads = self._read_bookmarks(), plan()
-        start = next((at for at, lead in enumerate(leads) if place_of(lead.url) == bookmarks.get(name)), 0)
-        leads = leads[start:] + leads[:start]
+    def _follow_stage(self, stage: str, plan: Callable[[], list[Lead]], requests_kept_back: int) -> None:
+        """Follow a plan's leads, and guess afresh from each notice found, until the requests run out."""
+        leads = self._bookmarks.resume(stage, plan())
         while leads:
             lead, gaps = leads.pop(0), self._missing.gaps
-            observer.get().step("Trying Bulletins" if lead.bulletin else "Trying notice numbers")
-            self._site.request_limit = self._request_limit - (0 if self._has_sign_of_site else _REQUESTS_FOR_A_SIGN)
+            is_listed = lead.route is Route.LISTING
+            observer.get().step("Opening notices" if is_listed else "Trying notice numbers and Bulletins")
+            kept_back = requests_kept_back + (0 if self._has_sign_of_site else _REQUESTS_FOR_A_SIGN)
+            self._site.request_limit = self._request_limit - kept_back
             try:
                 self._opener.follow(lead)
             except RequestLimitError:
-                self._pipeline.write_state(_BOOKMARKS, json.dumps(bookmarks | {name: place_of(lead.url)}).encode())
-                raise
-            if self._missing.gaps != gaps:
-                leads = list(dict.fromkeys([*self._likely_leads(), *plan()]))
-        if bookmarks.pop(name, None):
-            self._pipeline.write_state(_BOOKMARKS, json.dumps(bookmarks).encode())
-
-    def _read_bookmarks(self) -> dict[str, str]:
-        try:
-            return dict(json.loads(self._pipeline.read_state(_BOOKMARKS) or b""))
-        except (ValueError, TypeError):
-            return {}
+                self._bookmarks.stop_at(stage, lead)
+                self._ran_out = True
+                return
+            if self._missing.gaps != gaps and not is_listed:
+                leads = [*self._likely_leads(), *plan()]
+        self._bookmarks.clear(stage)
 
     def _seek_sign_of_site(self) -> None:
         """Ask for documents that must be there. If none is, then finding nothing new has proved nothing."""
@@ -177,9 +170,11 @@ class Search:
         summary, unreachable = self._pipeline.summary, None
         for failure in self._opener.failures:
             matters = self._missing.is_likely_one(failure.notice_id, failure.day)
+            # A notice that cannot be read is news even if another copy served: next month's will be like it.
+            is_made_good = failure.notice_id in self._opener.found and not failure.is_unreadable_notice
             if failure.is_unreachable and matters:
                 unreachable = unreachable or failure
-            elif matters or (failure.is_new and fail_on_any_new_trouble):
+            elif matters or (failure.is_new and fail_on_any_new_trouble and not is_made_good):
                 summary.rejected.append((failure.name, failure.cause))
             else:
                 summary.skipped.append((failure.name, failure.cause))
@@ -200,7 +195,10 @@ class Search:
         elif self._listing.problem:
             notes.append(f"Warning: {self._listing.problem}.")
         if self._ran_out:
-            notes.append(f"Warning: the search stopped at {MOST_REQUESTS} requests. The next run goes on from there.")
+            notes.append(
+                f"Warning: the search stopped short, to keep within {MOST_REQUESTS} requests. "
+                "The next run goes on from there."
+            )
 
 
 def _day_of(file: ListedFile) -> date | None:

@@ -3,17 +3,17 @@
 import errno
 import os
 import re
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from irs_rates import flows
-from irs_rates.schemas.notice_ids import bulletin_html_path, bulletin_pdf_path
 from irs_rates.sources.catalogue import catalogue
 from irs_rates.warehouse.storage import disk
-from tests.support.stand_in_site import LISTING
-from tests.support.typesetting import as_html, as_pdf
-from tests.support.wording import Block, blocks_of, history, plus, with_values
+from tests.support.certificates import self_signed
+from tests.support.stand_in_site import LISTING, StandInSite
+from tests.support.wording import history, plus, with_values
 
 NEWEST = catalogue()[-1]
 PERMISSIONS = [f"warehouse: {name}" for name in ("list", "read", "write", "conditional write", "delete")]
@@ -24,9 +24,7 @@ ROUTES = ["listing", "listed notice", "notice by number", "Bulletin HTML", "Bull
 def healthy(site):
     notice = history()[NEWEST.notice_id]
     site.release(notice)
-    bulletin = [Block("title", f"Bulletin No. {NEWEST.bulletin}"), *blocks_of(notice)]
-    site.files[bulletin_html_path(NEWEST.bulletin)] = as_html(bulletin).encode()
-    site.files[bulletin_pdf_path(NEWEST.bulletin)] = as_pdf(bulletin)
+    site.print_bulletin(NEWEST.bulletin, notice)
     return site
 
 
@@ -89,6 +87,16 @@ def test_a_changed_listing_is_told_from_a_refusal_and_the_other_routes_are_still
 def test_a_site_that_cannot_be_reached_is_told_from_one_that_refuses():
     diagnosis = flows.doctor(base_url="http://127.0.0.1:9")
     assert diagnosis.exit_status == 3 and "HTTPS_PROXY" in with_outcome(diagnosis, "FAILED")["listing"]
+
+
+def test_a_bad_certificate_is_told_from_a_site_that_cannot_be_reached(monkeypatch):
+    with closing(StandInSite(certificate := self_signed())) as site:
+        site.release(history()[NEWEST.notice_id])
+        diagnosis = flows.doctor(base_url=site.url)
+        [text] = with_outcome(diagnosis, "FAILED").values()
+        assert diagnosis.exit_status == 3 and "certificate failed verification" in text and "HTTPS_PROXY" not in text
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+        assert flows.doctor(base_url=site.url).exit_status == 0
 
 
 def test_a_certificate_file_that_cannot_be_used_is_a_line_and_the_rest_goes_on(site, monkeypatch):

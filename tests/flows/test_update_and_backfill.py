@@ -23,7 +23,7 @@ MAY_PDF = "/pub/irs-drop/n-26-31.pdf"
 
 
 @pytest.fixture
-def update(site):
+def update(site, reader):
     """On a warehouse that holds February's notice."""
     flows.ingest(saved(FEBRUARY))
     site.release(FEBRUARY)

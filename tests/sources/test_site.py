@@ -6,9 +6,8 @@ import pytest
 
 from irs_rates.schemas.errors import SourceError
 from irs_rates.sources import site as site_module
-from irs_rates.sources.listing import read_listing_page
 from irs_rates.sources.site import Site, UnusableBodyError
-from tests.support.stand_in_site import LISTING, StandInSite, unrelated_pdf
+from tests.support.stand_in_site import StandInSite, unrelated_pdf
 
 PDF, PATH = unrelated_pdf("2026-40"), "/pub/irs-drop/n-26-40.pdf"
 
@@ -95,16 +94,16 @@ def test_a_proxy_is_taken_from_the_environment(site, get, monkeypatch):
     proxy.close()
 
 
-def test_the_listing_tells_notices_from_other_files_whatever_their_names(site):
-    names = {"n-26-02.pdf": "2026-2", "N-26-3.PDF": "2026-3", "n-26-04 .pdf": "2026-4", "n_26_05_.pdf": "2026-5"}
-    for name in (*names, "rr-26-13.pdf", "n-26-06.xlsx"):
-        site.post(name, PDF, "2026-07-14")
-    page = read_listing_page(Site(site.url), 0)
-    assert {file.name: file.notice_id for file in page.files if file.is_notice} == names and not page.has_next
+@pytest.mark.parametrize("page", [b"<html><body><table><tr><td>Rates", b"<html><p>Rates"])
+def test_a_chunked_page_is_whole_if_its_last_chunk_comes_whatever_its_markup(site, get, page):
+    chunk = b"%x\r\n%s\r\n" % (len(page), page)
+    site.always[PATH] = (200, {"Transfer-Encoding": "chunked"}, chunk + b"0\r\n\r\n")
+    assert get().content == page
+    site.always[PATH] = (200, {"Transfer-Encoding": "chunked"}, chunk)
+    with pytest.raises(SourceError, match="cannot reach"):
+        get()
 
 
-@pytest.mark.parametrize("reply", [None, (404, {}, b""), (200, {}, b"<html><p>Maintenance</p></html>")], ids=str)
-def test_a_listing_with_no_rows_is_an_error(site, reply):
-    site.always[LISTING] = reply
-    with pytest.raises(SourceError, match="listing"):
-        read_listing_page(Site(site.url), 0)
+def test_a_page_with_no_marked_end_needs_no_closing_html_tag(site, get):
+    site.always[PATH] = (200, {}, b"<html><table><tr><td>Rates</table>")
+    assert get().content.endswith(b"</table>")
