@@ -1,6 +1,7 @@
 """Reads HTML: a line for each paragraph, heading and table row."""
 
 import re
+from collections.abc import Callable
 
 from lxml import etree, html
 
@@ -11,10 +12,13 @@ _BLOCKS = frozenset(
     "article blockquote br caption dd div dt h1 h2 h3 h4 h5 h6 header hr li p pre section table tr".split()  # noqa: SIM905
 )
 _UNSEEN = ("head", "script", "style", "template", "sup", "del", etree.Comment, etree.ProcessingInstruction)
+_FRAMES = ("iframe", "frame", "embed", "object")
+_LONGEST_SHELL_TEXT = 200
 _ERROR_TITLE = re.compile(r"\b(?:40[34]|50[0-4]|not found|access denied|forbidden|unavailable|error)\b", re.IGNORECASE)
 
 
-def read_html(text: str) -> Document:
+def read_html(text: str, read_frame: Callable[[str], Document] = lambda _: []) -> Document:
+    """`read_frame` gives the lines of the frame at an address, where the file has them."""
     root = _parse(text)
     etree.strip_elements(root, *_UNSEEN, with_tail=False)
     lines: list[tuple[int, list[str]]] = [(1, [])]
@@ -29,7 +33,9 @@ def read_html(text: str) -> Document:
         elif is_cell or element.tag in _BLOCKS:
             lines[-1][1].append(" ")
         content = (element.text if starts else element.tail) or ""
-        if starts and element.tag == "pre":
+        if starts and (link := _framed_address(element)) and (frame := read_frame(link)):
+            lines += [*((line.number, [line.text]) for line in frame), (element.sourceline or 1, [])]
+        elif starts and element.tag == "pre":
             lines += ((lines[-1][0] + offset, [part]) for offset, part in enumerate(content.splitlines(), 0))
         else:
             lines[-1][1].append(content)
@@ -42,8 +48,20 @@ def error_page_title(text: str) -> str | None:
     return next((title for title in titles if len(title) < 80 and _ERROR_TITLE.search(title)), None)
 
 
+def only_frames_another(text: str, document: Document) -> bool:
+    """Whether the page is a shell, as a browser's PDF viewer saves, around a frame that holds the real document."""
+    is_bare = sum(len(line.text) for line in document) < _LONGEST_SHELL_TEXT
+    return is_bare and any(map(_framed_address, _parse(text).iter(*_FRAMES)))
+
+
+def _framed_address(element: html.HtmlElement) -> str | None:
+    return element.get("src") or element.get("data") if element.tag in _FRAMES else None
+
+
 def _parse(text: str) -> html.HtmlElement:
     try:
         return html.document_fromstring(text.encode(), html.HTMLParser(encoding="utf-8", huge_tree=True))
+    except etree.ParserError:  # It has no element at all, as a blank frame can.
+        return html.document_fromstring("<html></html>")
     except etree.LxmlError as error:
         raise RejectedDocumentError(f"unreadable HTML ({error})") from error
