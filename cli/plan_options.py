@@ -8,6 +8,12 @@ import click
 _Command = TypeVar("_Command", bound=Callable[..., None])
 STABILITY_HELP = "calendar-month, plan-quarter, calendar-quarter, plan-year or calendar-year."
 
+
+def _joined(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> str:
+    """`--lookback 2 --lookback 3` is `--lookback 2,3`."""
+    return ",".join(given)
+
+
 _ELECTIONS = (
     click.option("--law", metavar="ACT", help="An election: MAP-21 for 2013, BBA for 2020 and 2021."),
     click.option("--unadjusted", is_flag=True, help="With no corridor: for the deduction limit, or the 2012 election."),
@@ -23,7 +29,7 @@ _STABILITY_PERIODS = (
         "--lookback",
         required=True,
         multiple=True,
-        callback=lambda _context, _option, given: ",".join(given),
+        callback=_joined,
         metavar="1-5",
         help="Full months before the period; 2-4 averages those.",
     ),

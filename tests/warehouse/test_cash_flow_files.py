@@ -5,7 +5,9 @@ import random
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from datetime import date
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,8 @@ def read(content, **options):
         '"Time\n(years)","Cash flow\n(USD)"\n0.5,7E+04\n6,+1250.5\n',
         "Year,Cash\n,flow\n0.5,70000\n6,1250.5\n",
         'time, amount\n0.5, "70,000"\n6, "1,250.50"\n',
+        'time,  amount\n0.5,  "70,000"\n6,   "1,250.50"\n',
+        't,payment,comment\n0.5,70000,"Lee, B.\n12 Main St, Troy"\n6,1250.5,\n',
         "t,payment,comment\n0.5 years,70000\n6,1250.5,late\n",
         't,payment,comment\n0.5,70000,"two\nlines"\n6,1250.5,a 5" binder\n',
         "year,t,payment,amount\n2026,0.5,annuity,70000\n2032,6,lump sum,1250.5\n",
@@ -112,6 +116,7 @@ def test_dates_are_read_as_excel_writes_them(written, day):
         ("who,t,amount\nA,0.5,70000\nA total,,70000\nB,6,1250.5\n", PAYMENTS, "as a total: row 3"),
         (TIDY + "6.5,71250.5\n", [*PAYMENTS, (6.5, 71250.5)], "Row 4 is the sum of the rows above"),
         (TIDY + "\nSource: the 2026 valuation\n", PAYMENTS, "no time and no amount: row 5"),
+        (TIDY + '"Assets were $1,250,000"\n', PAYMENTS, "no time and no amount: row 4"),
         (TIDY + "6,1250.5\n", [*PAYMENTS, (6, 1250.5)], "repeats another's time and amount (see rows 3, 4)"),
         ("t,amount\nyears,($000)\n1,5\n", [(1, 5)], "not scaled"),
         ("t,amount\n-,USD\n1,5\n", [(1, 5)], "Row 2 was read as the columns' units"),
@@ -162,8 +167,12 @@ def test_what_was_assumed_is_said(content, payments, note):
         ("t,amount,\n1,70,5\n", "row 2: '70,5' looks like one amount"),
         ('t,amount,note\n1,5,"open\n2,6,x\n', "row 2: a quotation mark is out of place or never closed"),
         ('t,amount,note\n1,5,"\n2,6,"\n3,7,x\n', "row 2: a quotation mark opens here"),
+        ('who,t,amount\nAnn,1,5\n",2,6\n",3,7\n', "row 3: a quotation mark opens here"),
+        ('t,who,amount\n1,Ann,5\n2,",6\n3,",7\n', "row 3: a quotation mark opens here"),
+        ("who,t,amount\nAnn,1,5\nBo;2;6\n", "row 3: 'Bo;2;6' looks like a payment, but it is all in one cell"),
         ("Title\n\nyear,amount\n2026,5\n", "row 4: 2026 looks like a calendar year"),
         ("date,amount\n2026,5\n", "row 2: 2026 looks like a calendar year"),
+        ("t\tamount\n5,125\t5\n", "If its comma marks decimals, give --decimal comma"),
         ("time,amount\n46023,5\n", "call the column 'date'"),
         *((f"time ({unit}),amount\n30,5\n", "is not in years") for unit in ("days", "d", "qtrs", "half-years", "age")),
         ("t,amount\n1,5\n2,6\n3,7\n6,18\n", "row 5: its time and its amount are each the sum of those above"),
@@ -256,6 +265,16 @@ def test_a_file_past_a_limit_is_refused(monkeypatch):
     assert read(TIDY) == PAYMENTS
     with pytest.raises(CashFlowError, match="the limit is 2 rows"):
         value(TIDY + "7,1\n")
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))), ids=str)
+def test_stray_quotation_marks_never_lose_a_payment(order):
+    rows = [("who", "t", "amount"), ("Ann", "1", "5"), ("Bo", "2", "6"), ("Cy", "3", "7")]
+    for first, second in combinations(range(3, 12), 2):
+        cells = [row[at] for row in rows for at in order]
+        cells[first], cells[second] = f'"{cells[first]}', f'{cells[second]}"'
+        with suppress(CashFlowError):
+            assert read("\n".join(",".join(cells[at : at + 3]) for at in range(0, 12, 3))) == [(1, 5), (2, 6), (3, 7)]
 
 
 def test_no_damage_to_a_file_causes_a_crash():

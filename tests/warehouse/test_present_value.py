@@ -38,6 +38,8 @@ def test_examples_1_and_3_of_the_regulation_on_shortfall_instalments(payment, ti
 
 def test_examples_7_and_10_of_the_regulation_on_funding_targets(warehouse, corpus):
     """26 CFR 1.430(d)-1(f)(9); the effective rate is from 1.430(h)(2)-1(g), Example 1."""
+    if not (corpus / "cash_flows").is_dir():
+        pytest.skip("the examples' payments are absent")
     seventh, tenth = (
         warehouse.present_value(corpus / "cash_flows" / f"example-{number}.csv", "2009-01-01", 4) for number in (7, 10)
     )

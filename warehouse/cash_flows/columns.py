@@ -32,11 +32,11 @@ def choose_columns(sheet: Sheet, layout: Layout) -> Columns:
     columns = [Column(at, *pair) for at, pair in enumerate(zip(sheet.header, sheet.columns, strict=True))]
 
     def only(positions: list[int], what: str, cure: str) -> Column:
-        candidates = [columns[at] for at in positions]
+        candidates: list[Column] = [columns[at] for at in positions]
         # Beside a column of figures, one of words is a label. Beside a column of times, so is one of calendar years.
         for is_likelier in (_has_figures, _is_not_calendar_years) if what == "when" else (_has_figures,):
-            if len(candidates) > 1:
-                candidates = list(filter(is_likelier, candidates)) or candidates
+            likelier = [each for each in candidates if len(candidates) > 1 and is_likelier(each)]
+            candidates = likelier or candidates
         if len(candidates) > 1:
             names = " and ".join(quoted(each.name) for each in candidates[:_NAMES_SHOWN])
             cure = cure if len({each.name.casefold() for each in candidates}) > 1 else "rename all but one"

@@ -40,6 +40,8 @@ def _fault_of_time(cell: str, years: float, dates_from: date | None) -> str | No
         return f"{cause}, {dates_from}" if dates_from else cause
     if years > FURTHEST_YEARS:
         cause = f"the {what} {quoted(cell)} is more than {FURTHEST_YEARS} years away"
+        if "," in cell and not dates_from:
+            return f"{cause}. If its comma marks decimals, give --decimal comma"
         may_be_a_date = not dates_from and is_date(cell)
         return f"{cause}. If it is one of Excel's dates, call the column 'date'" if may_be_a_date else cause
     return _unreadable(what, cell, "a date such as 2026-01-15" if dates_from else "a number of years")

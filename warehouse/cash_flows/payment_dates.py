@@ -71,7 +71,7 @@ def years_from(valuation_date: date, days: Days) -> Floats:
     steps = range(last_year - valuation_date.year + 2)
     anniversaries = np.array([months_after(valuation_date, _MONTHS_IN_A_YEAR * step) for step in steps], days.dtype)
     days_to_each = (anniversaries - anniversaries[0]).astype(np.int64)
-    years_by_day = np.interp(np.arange(days_to_each[-1]), days_to_each, np.array(steps))
+    years_by_day: Floats = np.interp(np.arange(int(days_to_each[-1])), days_to_each, np.array(steps))
     return years_by_day[(days - anniversaries[0]).view(np.int64)]
 
 

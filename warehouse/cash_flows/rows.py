@@ -1,6 +1,7 @@
 """Tells the payments from the other rows of a sheet: empty rows, remarks and totals."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _MAY_NAME_A_TOTAL = rf"\b{_TOTAL}\W*$|^\W*(?:{_TOTAL}|all|combined|overall)\b"
 _WORDS_OF_A_TOTAL = (b"total", b"sum", b"gesamt", b"all", b"combined")
 _STARTS_AS_PROSE = r"^(?:[\pL*`]|\(\pL|\(\d\) \pL|#+ |[-=_]{3,}$)"
 _FIGURE = re.compile(r"\W*\d[\d.,' ]*\W*")
+_ANY_SEPARATOR = r"[,;\t|]"
 _FEWEST_ROWS_TO_TOTAL = 2
 
 
@@ -37,6 +39,7 @@ def payment_rows(sheet: Sheet, columns: Columns, times: Floats, amounts: Floats)
     remarks = odd[_is_remark(columns, odd) & ~has_time[odd] & np.isnan(amounts[odd])]
     is_payment[remarks] = False
     if len(remarks):
+        _refuse_payments_in_one_cell(sheet, columns, remarks)
         text = next(filter(None, (cells[int(remarks[0])] for cells in sheet.columns)))
         sheet.notes.append(f"Left out, for having no time and no amount: {sheet.rows_named(remarks)} ({quoted(text)}).")
     _settle_totals_with_a_time(sheet, columns, is_payment)
@@ -59,9 +62,23 @@ def _is_remark(columns: Columns, rows: Positions) -> Flags:
 
 def _refuse_payments_above_the_header(sheet: Sheet, columns: Columns) -> None:
     for number, row in enumerate(sheet.titles, 1):
-        when, amount = (row[each.position].strip() if each.position < len(row) else "" for each in columns[:2])
-        if (_FIGURE.fullmatch(when) or is_date(when)) and _FIGURE.fullmatch(amount):
+        if _looks_like_a_payment(row, columns):
             raise CashFlowError(f"{sheet.name}, row {number}: it looks like a payment, but it is above the header")
+
+
+def _refuse_payments_in_one_cell(sheet: Sheet, columns: Columns, remarks: Positions) -> None:
+    """A line that is pasted into a spreadsheet may stay in one cell, and is then saved in quotes, as a remark is."""
+    first_cells = sheet.columns[0].take(remarks)
+    for at in map(int, remarks[first_cells.matches(rf"\d.*{_ANY_SEPARATOR}.*\d")]):
+        cell = sheet.columns[0][at]
+        pieces = re.split(_ANY_SEPARATOR, cell)
+        if len(pieces) == len(sheet.header) and _looks_like_a_payment(pieces, columns):
+            raise sheet.error(at, f"{quoted(cell)} looks like a payment, but it is all in one cell")
+
+
+def _looks_like_a_payment(row: Sequence[str], columns: Columns) -> bool:
+    when, amount = (row[each.position].strip() if each.position < len(row) else "" for each in columns[:2])
+    return bool((_FIGURE.fullmatch(when) or is_date(when)) and _FIGURE.fullmatch(amount))
 
 
 def _settle_totals_with_a_time(sheet: Sheet, columns: Columns, is_payment: Flags) -> None:

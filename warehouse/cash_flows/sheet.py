@@ -50,7 +50,7 @@ class Cells:
         trimmed = compute.utf8_trim_whitespace(self.written)
         if not len(trimmed):
             return pa.nulls(0, pa.string())  # to combine no chunks, Arrow would import pandas
-        return trimmed.combine_chunks() if isinstance(trimmed, pa.ChunkedArray) else trimmed
+        return trimmed.combine_chunks() if hasattr(trimmed, "chunks") else trimmed
 
     @cached_property
     def is_blank(self) -> Flags:

@@ -11,9 +11,8 @@ _Cell = TypeVar("_Cell")
 
 # How an empty cell prints, whichever library it comes from. Comparing text spares a look-up from importing pandas.
 _EMPTY_CELLS = frozenset({"", "nan", "NaN", "NaT", "<NA>", "None"})
-_YES_OR_NO = dict.fromkeys(("true", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "0.0"), False
-)
+_YES = frozenset({"true", "yes", "y", "1", "1.0"})
+_NO = frozenset({"false", "no", "n", "0", "0.0"})
 _NUMBER_OR_RANGE = re.compile(r"(\d)(?:\.0*)?(?: ?- ?(\d))?")
 
 
@@ -52,10 +51,10 @@ def yes_or_no(cell: object, what: str) -> bool:
     """An empty cell is no, though Python takes NaN and 'False' for true."""
     if cell is True or cell is False:
         return cell
-    answer = _YES_OR_NO.get((optional_text(cell) or "no").lower())
-    if answer is None:
+    word = (optional_text(cell) or "no").lower()
+    if word not in _YES and word not in _NO:
         raise UsageError(f"{what} must be true or false, not {cell!r}")
-    return answer
+    return word in _YES
 
 
 def one_or_several(given: Any) -> list[Any]:
