@@ -18,7 +18,7 @@ _MARKS = (
 )
 _HTML_START = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(?>(<!--.*?-->\s*)*)"
-    r"<(!doctype html|html|head|body|div|article|section|main|meta|title|h[1-6]|p)\b",
+    r"<(!doctype html|html|head|body|div|article|section|main|meta|link|style|script|title|pre|h[1-6]|p)\b",
     re.IGNORECASE | re.DOTALL,
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")

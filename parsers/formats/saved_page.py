@@ -2,6 +2,7 @@
 
 import codecs
 import email
+import quopri
 import re
 from collections.abc import Iterator
 from email import errors
@@ -16,6 +17,7 @@ from .webpage import read_html
 _SNIFFED_BYTES = 16 * 1024
 _HEADERS = re.compile(rb"\s*(?:[\w-]+:.*\n(?:[ \t]+\S.*\n)*)+")
 _MIME_HEADER = re.compile(rb"^(?:mime-version:|content-type:\s*multipart/)", re.IGNORECASE | re.MULTILINE)
+_PADDED_SOFT_BREAK = re.compile(rb"=[ \t]+(?=\r?\n)")
 _PAGE_TYPES = ("text/html", "application/xhtml+xml")
 _TRANSFER_ENCODINGS = ("", "7bit", "8bit", "binary", "quoted-printable", "base64")
 _FAULTS: dict[type[errors.MessageDefect], str] = {
@@ -42,14 +44,14 @@ class SavedPage(NamedTuple):
 
 
 def is_saved_page(content: bytes) -> bool:
-    headers = _HEADERS.match(_without_mark(content[:_SNIFFED_BYTES]))
+    headers = _HEADERS.match(_as_mime(content[:_SNIFFED_BYTES]))
     return bool(headers and _MIME_HEADER.search(headers[0]))
 
 
 def open_saved_page(content: bytes) -> SavedPage:
     """Pictures, styles and fonts are left out."""
     saved = SavedPage([], [])
-    parts = list(_parts_of(email.message_from_bytes(_without_mark(content).lstrip())))
+    parts = list(_parts_of(email.message_from_bytes(_as_mime(content).lstrip())))
     for number, part in enumerate(parts, 1):
         kind, address = part.get_content_type(), "".join(str(part.get("Content-Location", "")).split())
         name = part.get_filename() or address or f"part {number}"
@@ -110,16 +112,18 @@ def _content_of(part: Message, name: str) -> bytes:
     encoding = str(part.get("Content-Transfer-Encoding", "")).strip().lower()
     if encoding not in _TRANSFER_ENCODINGS:
         raise RejectedDocumentError(f"{name} in the saved web page (MHTML) has the unknown encoding {encoding!r}")
-    if encoding:  # Python decodes nothing if the header has a trailing space.
-        part.replace_header("Content-Transfer-Encoding", encoding)
+    # Python decodes nothing if the header has a trailing space, and takes a padded soft break for text.
+    del part["Content-Transfer-Encoding"]
+    part["Content-Transfer-Encoding"] = "binary" if encoding == "quoted-printable" else encoding
     content = part.get_payload(decode=True)
     if not isinstance(content, bytes) or any(isinstance(defect, _BASE64_FAULTS) for defect in part.defects):
         raise RejectedDocumentError(f"damaged saved web page (MHTML): {name} is not valid base64")
-    return content
+    return quopri.decodestring(_PADDED_SOFT_BREAK.sub(b"=", content)) if encoding == "quoted-printable" else content
 
 
-def _without_mark(content: bytes) -> bytes:
-    """An editor that saves the file again can add a byte-order mark, or turn it all into UTF-16."""
+def _as_mime(content: bytes) -> bytes:
+    """An editor that saves the file again can add a byte-order mark, turn it into UTF-16, or end its lines in CR."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace").encode()
-    return content.removeprefix(codecs.BOM_UTF8)
+        content = content.decode("utf-16", errors="replace").encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    return content if b"\n" in content[:_SNIFFED_BYTES] else content.replace(b"\r", b"\n")

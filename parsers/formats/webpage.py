@@ -7,11 +7,17 @@ from lxml import etree, html
 
 from ..document import Document, RejectedDocumentError
 from .lines import make_lines
+from .text import read_text
 
 _BLOCKS = frozenset(
-    "article blockquote br caption dd div dt h1 h2 h3 h4 h5 h6 header hr li p pre section table tr".split()  # noqa: SIM905
+    """address article aside blockquote br caption center dd div dt figcaption footer h1 h2 h3 h4 h5 h6 header hr li
+    main nav p pre section summary table tr""".split()  # noqa: SIM905
 )
-_UNSEEN = ("head", "script", "style", "template", "sup", "del", etree.Comment, etree.ProcessingInstruction)
+_UNSEEN = ("head", "script", "style", "template", "sup", etree.Comment, etree.ProcessingInstruction)
+_INLINE = ("a", "b", "br", "code", "em", "font", "i", "mark", "small", "span", "strong", "tt", "u")
+_STRUCK_OUT = ("del", "s", "strike")
+# A browser saves what a web component shows as a <template> with one of these.
+_SHADOW_ROOT_MARKS = ("shadowmode", "shadowrootmode", "shadowroot")
 _FRAMES = ("iframe", "frame", "embed", "object")
 _LONGEST_SHELL_TEXT = 200
 _ERROR_TITLE = re.compile(r"\b(?:40[34]|50[0-4]|not found|access denied|forbidden|unavailable|error)\b", re.IGNORECASE)
@@ -20,7 +26,8 @@ _ERROR_TITLE = re.compile(r"\b(?:40[34]|50[0-4]|not found|access denied|forbidde
 def read_html(text: str, read_frame: Callable[[str], Document] = lambda _: []) -> Document:
     """`read_frame` gives the lines of the frame at an address, where the file has them."""
     root = _parse(text)
-    etree.strip_elements(root, *_UNSEEN, with_tail=False)
+    etree.strip_elements(root, *_UNSEEN, *_STRUCK_OUT, with_tail=False)
+    _flatten_preformatted(root)
     lines: list[tuple[int, list[str]]] = [(1, [])]
     open_cells = 0
     for event, element in etree.iterwalk(root, events=("start", "end")):
@@ -35,8 +42,9 @@ def read_html(text: str, read_frame: Callable[[str], Document] = lambda _: []) -
         content = (element.text if starts else element.tail) or ""
         if starts and (link := _framed_address(element)) and (frame := read_frame(link)):
             lines += [*((line.number, [line.text]) for line in frame), (element.sourceline or 1, [])]
-        elif starts and element.tag == "pre":
-            lines += ((lines[-1][0] + offset, [part]) for offset, part in enumerate(content.splitlines(), 0))
+        elif starts and element.tag == "pre" and len(preformatted := read_text(content)) > 1:
+            first = lines[-1][0]
+            lines += [(first + line.number - 1, [line.text]) for line in preformatted]
         else:
             lines[-1][1].append(content)
     return make_lines(((number, "".join(parts)) for number, parts in lines), None)
@@ -54,14 +62,26 @@ def only_frames_another(text: str, document: Document) -> bool:
     return is_bare and any(map(_framed_address, _parse(text).iter(*_FRAMES)))
 
 
+def _flatten_preformatted(root: html.HtmlElement) -> None:
+    """A <pre> is laid out as a text file is, so links and emphasis inside it must not break up its text."""
+    for block in list(root.iter("pre")):
+        for line_break in block.iter("br"):
+            line_break.text = "\n"
+        etree.strip_tags(block, *_INLINE)
+
+
 def _framed_address(element: html.HtmlElement) -> str | None:
     return element.get("src") or element.get("data") if element.tag in _FRAMES else None
 
 
 def _parse(text: str) -> html.HtmlElement:
     try:
-        return html.document_fromstring(text.encode(), html.HTMLParser(encoding="utf-8", huge_tree=True))
+        root = html.document_fromstring(text.encode(), html.HTMLParser(encoding="utf-8", huge_tree=True))
     except etree.ParserError:  # It has no element at all, as a blank frame can.
         return html.document_fromstring("<html></html>")
     except etree.LxmlError as error:
         raise RejectedDocumentError(f"unreadable HTML ({error})") from error
+    for template in root.iter("template"):
+        if any(name in template.attrib for name in _SHADOW_ROOT_MARKS):
+            template.tag = "div"
+    return root

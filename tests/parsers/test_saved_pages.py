@@ -9,7 +9,7 @@ import pytest
 
 from irs_rates.parsers.document import RejectedDocumentError
 from irs_rates.warehouse import Warehouse
-from tests.support.documents import assert_reads_as, read
+from tests.support.documents import assert_reads_as, read, text_of
 from tests.support.stand_in_site import NOT_FOUND_PAGE, unrelated_pdf
 from tests.support.typesetting import as_html, as_pdf
 from tests.support.wording import blocks_of, history
@@ -55,6 +55,22 @@ def test_a_charset_that_only_the_page_declares_is_used():
 @pytest.mark.parametrize("charset", ["utf-8-sig", "utf-16"])
 def test_a_file_that_an_editor_saved_again_is_read(charset):
     assert_reads_as(saved(part(PAGE, encoding="quoted-printable")).decode().encode(charset), NOTICE)
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r", b"  \r\n"])
+def test_other_line_ends_split_no_figure(line_end):
+    content = saved(part(PAGE, encoding="quoted-printable")).replace(b"\r\n", b"\n").replace(b".", b".=\n")
+    assert_reads_as(content.replace(b"1.=\n0\nContent", b"1.0\nContent").replace(b"\n", line_end), NOTICE)
+
+
+def test_what_a_web_component_shows_is_read_and_what_is_hidden_or_struck_out_is_not():
+    body = re.sub(r">(\d\.\d\d)<", r"><s>9.99</s><template>9.98</template>\1<", PAGE.partition("<body>")[2])
+    assert_reads_as(saved(part(f'<div><template shadowmode="open">{body}</template></div>')), NOTICE)
+
+
+def test_a_text_that_the_browser_showed_keeps_its_lines_around_markup():
+    text = text_of(NOTICE).replace("2026-26", "<a href='#'>2026-26</a>").replace("Code", "<mark>Code</mark>")
+    assert_reads_as(saved(part(f"<pre>{text}</pre>")), NOTICE)
 
 
 def test_a_page_with_no_pictures_may_be_saved_as_one_part():
