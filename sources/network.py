@@ -51,7 +51,10 @@ def describe_proxy(url: str) -> str:
 
 
 def describe_certificates() -> str:
-    named = (f"those in {path} ({variable})" for variable, path in _named_certificates().items())
+    variables_of: dict[str, list[str]] = {}
+    for variable, path in _named_certificates().items():
+        variables_of.setdefault(path, []).append(variable)
+    named = (f"those in {path} ({', '.join(variables)})" for path, variables in variables_of.items())
     return ", and ".join(("the operating system's", *named))
 
 

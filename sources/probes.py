@@ -33,7 +33,10 @@ def try_listing(site: Site) -> Trial:
         notices = [file for file in read_listing_page(site, 0).files if file.is_notice]
     except ListingError as error:
         return Trial("listing", listing_url(site), False, str(error))
-    return Trial("listing", listing_url(site), bool(notices), f"its first page links to {len(notices)} notice(s)")
+    detail = f"its first page links to {len(notices)} notice(s)"
+    if newest := max((file.posted for file in notices if file.posted), default=None):
+        detail += f", the newest posted on {newest:%Y-%m-%d}"
+    return Trial("listing", listing_url(site), bool(notices), detail)
 
 
 def try_notice_address(site: Site) -> Trial:

@@ -22,6 +22,7 @@ class Check:
     detail: str
     advice: str = ""
     failure_status: int = IrsRatesError.exit_status  # the exit status that it gives if it has failed
+    cause: str = ""  # a few words for the headline, where the name alone would mislead
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,9 @@ class Diagnosis:
 
     @property
     def headline(self) -> str:
-        if failed := dict.fromkeys(check.name for check in self.checks if check.outcome == "FAILED"):
-            return f"Not working: {', '.join(failed)}. Nothing was published."
+        if failed := [check for check in self.checks if check.outcome == "FAILED"]:
+            faults = dict.fromkeys(f"{check.name} ({check.cause})" if check.cause else check.name for check in failed)
+            return f"Not working: {', '.join(faults)}. Nothing was published."
         has_warnings = any(check.outcome == "warning" for check in self.checks)
         return f"`update` has what it needs{', but see the warnings' * has_warnings}. Nothing was published."
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...schemas.errors import IrsRatesError, SourceError, UsageError
@@ -26,6 +27,10 @@ _IF_UNTRUSTED = "Trust the authority that signed the certificate, as the line ab
 _IF_FAILING = "The site is busy, or failing on this address. Try again later."
 _IF_CHANGED = (
     f"Check --base-url. If it is right, the site has changed: upgrade irs-rates, or report this output. {_BY_HAND}"
+)
+_IF_ONLY_THE_LISTING_CHANGED = (
+    "`update` will find notices by the routes below, with a warning and more requests. "
+    "Upgrade irs-rates, or report this output."
 )
 _IF_FALLBACK_IS_GONE = "Runs use this route only when another lacks a notice. If it stays so, report this output."
 
@@ -78,7 +83,25 @@ def site_checks(base_url: str | None, user_agent: str | None, requests_per_secon
         site.keeps_answers = True  # Two routes may lead to one address.
         yield Check("proxy", "ok", describe_proxy(site.url_of("/")))
         yield Check("certificates", "ok", describe_certificates())
-        yield from _route_checks(site)
+        yield from _allowing_for_fallbacks(list(_route_checks(site)))
+
+
+def _allowing_for_fallbacks(checks: list[Check]) -> list[Check]:
+    """A changed listing is a lesser fault while another route works, for the site is there and `update` copes."""
+    fallbacks = {route.name for route in _ROUTES if route.is_fallback}
+    if not any(check.name in fallbacks and check.outcome == "ok" for check in checks):
+        return checks
+    return [
+        replace(
+            check,
+            advice=_IF_ONLY_THE_LISTING_CHANGED,
+            failure_status=IrsRatesError.exit_status,
+            cause="the site has changed, but other routes work",
+        )
+        if check.name == _LISTING.name and check.advice == _IF_CHANGED
+        else check
+        for check in checks
+    ]
 
 
 def _route_checks(site: Site) -> Iterator[Check]:
@@ -94,7 +117,7 @@ def _route_checks(site: Site) -> Iterator[Check]:
             trial = route.attempt(site)
         except IrsRatesError as error:
             advice, why_no_more = _response_to(error)
-            check = Check(route.name, "FAILED", str(error), advice, error.exit_status)
+            check = Check(route.name, "FAILED", str(error), advice, error.exit_status, why_no_more)
         else:
             check = _check_of(route, trial)
             if trial and trial.content and trial.notice_id:

@@ -1,6 +1,9 @@
 """Tries each permission that a run needs on the warehouse, and opens its newest version. Creates no warehouse."""
 
+import os
+import stat
 from collections.abc import Iterator
+from pathlib import Path
 
 from ...schemas.errors import IrsRatesError
 from ...warehouse.storage.location import Location, open_store
@@ -14,6 +17,8 @@ _IF_UNOPENED = "Check --warehouse and the lines below. For a damaged version, ru
 _IF_DENIED_ON_DISK = (
     "Give this user full access to the folder, on a disk that is writable and has room, or choose another --warehouse."
 )
+_IF_OVERRIDDEN = "Run `doctor` as the user who will run `update`, or make the folder writable."
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _IF_DENIED_ON_S3 = {
     "list": "Check the bucket's name and the credentials, and allow s3:ListBucket on the bucket.",
     "read": "Allow s3:GetObject under the prefix.",
@@ -35,7 +40,7 @@ def warehouse_checks(location: Location) -> Iterator[Check]:
         yield Check("warehouse", "not tried", store.location)
     else:
         yield _contents_check(store)
-    yield from (_permission_check(each, store.location.startswith("s3://")) for each in permissions)
+    yield from (_permission_check(each, store.location) for each in permissions)
 
 
 def _contents_check(store: Store) -> Check:
@@ -48,11 +53,14 @@ def _contents_check(store: Store) -> Check:
     return Check("warehouse", "ok", f"{store.location} is at version {newest.manifest.number}")
 
 
-def _permission_check(permission: Permission, is_on_s3: bool) -> Check:
-    name = f"warehouse: {permission.name}"
+def _permission_check(permission: Permission, location: str) -> Check:
+    name, is_on_s3 = f"warehouse: {permission.name}", location.startswith("s3://")
     if not permission.tried:
         return Check(name, "not tried", "an earlier step failed")
     if permission.error is None:
+        if permission.name == "write" and not is_on_s3 and _is_marked_read_only(location):
+            detail = f"{location} is marked read-only; only a privileged user such as this one can write there"
+            return Check(name, "warning", detail, _IF_OVERRIDDEN)
         return Check(name, "ok", "allowed")
     if permission.unreachable:
         return Check(name, "FAILED", permission.error, _IF_UNREACHABLE, StorageUnreachableError.exit_status)
@@ -60,3 +68,9 @@ def _permission_check(permission: Permission, is_on_s3: bool) -> Check:
         return Check(name, "FAILED", permission.error, _IF_DENIED_ON_DISK)
     outcome = "warning" if permission.name == "delete" else "FAILED"
     return Check(name, outcome, permission.error, _IF_DENIED_ON_S3[permission.name])
+
+
+def _is_marked_read_only(folder: str) -> bool:
+    """Windows sets this mark on folders for other reasons, and ignores it."""
+    path = Path(folder).expanduser()
+    return os.name == "posix" and path.is_dir() and not path.stat().st_mode & _WRITE_BITS

@@ -73,15 +73,17 @@ def test_a_refusal_is_exit_3_and_the_site_is_asked_no_more(reply, words, site):
     diagnosis = flows.doctor(base_url=site.url)
     [(name, text)] = with_outcome(diagnosis, "FAILED").items()
     assert (diagnosis.exit_status, name, site.requests) == (3, "listing", [LISTING])
-    assert "refused" in text and words in text
+    assert "refused" in text and words in text and "refused" in diagnosis.headline
 
 
 def test_a_changed_listing_is_told_from_a_refusal_and_the_other_routes_are_still_tried(healthy):
     healthy.always[LISTING] = (200, {}, b"<html><body><div id='app'></div></body></html>")
     diagnosis = flows.doctor(base_url=healthy.url)
     [(name, text)] = with_outcome(diagnosis, "FAILED").items()
-    assert (diagnosis.exit_status, name) == (3, "listing") and "the site has changed" in text
-    assert {*ROUTES[2:], "known notice"} <= with_outcome(diagnosis, "ok").keys()
+    assert (diagnosis.exit_status, name) == (1, "listing") and "by the routes below" in text
+    assert {*ROUTES[2:], "known notice"} <= with_outcome(diagnosis, "ok").keys() and "changed" in diagnosis.headline
+    healthy.files.clear()
+    assert flows.doctor(base_url=healthy.url).exit_status == 3
 
 
 def test_a_site_that_cannot_be_reached_is_told_from_one_that_refuses():
@@ -118,7 +120,19 @@ def test_a_block_page_in_place_of_a_notice_does_not_pass(site):
     assert list(with_outcome(flows.doctor(base_url=site.url), "FAILED")) == ["listed notice"]
 
 
-def test_a_read_only_folder_fails_on_writing_alone(healthy, default_warehouse, monkeypatch):
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no permission bits")
+def test_a_folder_without_write_permission_fails_or_else_warns_a_user_who_overrides_it(healthy, default_warehouse):
+    default_warehouse.chmod(0o555)
+    try:
+        is_overridden = os.access(default_warehouse, os.W_OK)
+        diagnosis = flows.doctor(base_url=healthy.url)
+    finally:
+        default_warehouse.chmod(0o755)
+    expected = (0, "warning") if is_overridden else (1, "FAILED")
+    assert (diagnosis.exit_status, warehouse_trouble(diagnosis)["warehouse: write"]) == expected
+
+
+def test_a_read_only_mount_fails_on_writing_alone(healthy, default_warehouse, monkeypatch):
     write = disk.write_durably
 
     def write_unless_in_warehouse(path, content):  # Root ignores permission bits, so the mount is simulated.
