@@ -35,8 +35,8 @@ def _embedded_check() -> Check:
     home = default_home()
     detail = f"none is configured; a run that has work starts its own, in {home}"
     if refusal := next((each for each in LocalStore(str(home)).try_permissions() if each.error), None):
-        advice = "Set PREFECT_HOME to a folder that you can write in."
-        return Check(_SERVER, "FAILED", f"{detail}, where it cannot {refusal.name}", advice)
+        advice = "Runs will use a temporary folder, and keep no record. Set PREFECT_HOME to one that you can write in."
+        return Check(_SERVER, "warning", f"{detail}, where it cannot {refusal.name}", advice)
     return Check(_SERVER, "ok", detail)
 
 

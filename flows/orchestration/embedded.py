@@ -7,7 +7,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Generator, Iterable
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import IO
 
 import httpx
@@ -16,13 +17,17 @@ from filelock import FileLock
 from ...schemas.errors import IrsRatesError
 from .proxy_bypass import bypassing_proxy
 
-from . import prefect_setup  # isort: skip  # noqa: F401 # pyright: ignore[reportUnusedImport] (must precede Prefect)
+from . import prefect_setup  # isort: skip  # must precede Prefect
 
 from prefect.settings import get_current_settings, temporary_settings
 
 _STARTUP_SECONDS = 300
 _SECONDS_TO_STOP = 10
 _LOG_LINES_QUOTED = 4
+
+
+class _StartupError(IrsRatesError):
+    """The server's process ended, or never answered."""
 
 
 @contextmanager
@@ -35,19 +40,29 @@ def embedded_server(other_urls: Iterable[str], with_scheduler: bool) -> Generato
         probe.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{probe.getsockname()[1]}"
     url = f"http://{address}/api"
-    with (
-        _server_process(address, url, with_scheduler),
-        bypassing_proxy(address, other_urls),
-        temporary_settings({"api.url": url}),  # pyright: ignore[reportArgumentType]
-    ):
+    home = get_current_settings().home
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(_server_process(address, url, home, with_scheduler))
+        except (_StartupError, OSError) as error:
+            # Nothing of ours is in Prefect's database, so a damaged or read-only one must not cost a month's rates.
+            print(
+                f"Warning: Prefect cannot use {home}, so it keeps no record of this run. "
+                f"Set PREFECT_HOME to another folder. The cause: {error}",
+                file=sys.stderr,
+            )
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+            stack.enter_context(_server_process(address, url, Path(scratch), with_scheduler))
+        stack.enter_context(bypassing_proxy(address, other_urls))
+        stack.enter_context(temporary_settings({"api.url": url}))  # pyright: ignore[reportArgumentType]
         yield
 
 
 @contextmanager
-def _server_process(address: str, url: str, with_scheduler: bool) -> Generator[None]:
-    home = get_current_settings().home
+def _server_process(address: str, url: str, home: Path, with_scheduler: bool) -> Generator[None]:
     command = [sys.executable, "-P", "-m", f"{__package__}.prefect_server", address, *["--scheduler"] * with_scheduler]
-    settings = get_current_settings().to_environment_variables(exclude_unset=True) | {"PREFECT_UI_API_URL": url}
+    settings = get_current_settings().to_environment_variables(exclude_unset=True)
+    settings |= {"PREFECT_UI_API_URL": url, "PREFECT_HOME": str(home)}
     home.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile() as log:
         server = None
@@ -81,4 +96,5 @@ def _wait_until_up(server: "subprocess.Popen[bytes]", url: str, log: IO[bytes]) 
             time.sleep(0.2)
     log.seek(0)
     last_words = log.read().decode(errors="replace").strip().splitlines()[-_LOG_LINES_QUOTED:]
-    raise IrsRatesError(f"Prefect's embedded server did not start: {' '.join(last_words) or 'it timed out'}")
+    cause = prefect_setup.redacted(" ".join(last_words)) or "it timed out"
+    raise _StartupError(f"Prefect's embedded server did not start: {cause}")

@@ -146,10 +146,10 @@ def test_a_read_only_mount_fails_on_writing_alone(healthy, default_warehouse, mo
     assert (diagnosis.exit_status, name) == (1, "warehouse: write") and "Read-only file system" in text
 
 
-def test_a_prefect_home_that_cannot_be_written_fails_before_a_notice_needs_it(refusing, monkeypatch):
+def test_a_prefect_home_that_cannot_be_written_is_named_before_a_notice_needs_it(refusing, monkeypatch):
     Path("a-file").touch()
     monkeypatch.setenv("PREFECT_HOME", "a-file/home")
-    assert "PREFECT_HOME" in with_outcome(flows.doctor(base_url=refusing.url), "FAILED")["Prefect server"]
+    assert "PREFECT_HOME" in with_outcome(flows.doctor(base_url=refusing.url), "warning")["Prefect server"]
 
 
 def test_each_permission_on_s3_is_told_apart(refusing, s3):

@@ -25,10 +25,15 @@ def test_a_quiet_update_with_no_server_never_imports_prefect(site, default_wareh
 
 
 @pytest.mark.slow
-def test_an_update_with_work_starts_the_embedded_server_and_asks_for_nothing_twice(site, default_warehouse):
+def test_an_update_with_work_starts_prefect_despite_a_damaged_database_and_asks_for_nothing_twice(
+    site, default_warehouse, monkeypatch
+):
+    Path("prefect.db").write_text("This is no database. " * 100)
+    monkeypatch.setenv("PREFECT_HOME", str(Path.cwd()))
     path = site.release(history()["2026-31"], posted="2026-08-01")
     result = irs_rates("update", "--base-url", site.url)
     assert result.returncode == 0 and "Published version 2" in result.stdout and "Starting Prefect" in result.stderr
+    assert "Warning: Prefect cannot use" in result.stderr and "Traceback" not in result.stderr
     assert (site.requests.count(LISTING), site.requests.count(path)) == (1, 1)
 
 
