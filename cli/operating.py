@@ -54,7 +54,7 @@ def status(warehouse: "Warehouse", check: bool, as_of: str | None, form: str) ->
         years = ", ".join(str(change.plan_year) for change in found.law_changes)
         reasons = (
             years and f"The law seems to have changed for plan year {years}.",
-            found.withheld and "Figures are withheld.",
+            "Figures are withheld." if found.withheld else None,
             found.overdue_warning,
         )
         warn(" ".join(["Needs attention.", *(reason for reason in reasons if reason)]))

@@ -48,7 +48,7 @@ def _absolute(file_or_url: str | None) -> str | None:
 @click.option("--prefect", is_flag=True, help="Run the same steps as a Prefect flow.")
 @options.verbose
 def ingest(paths: tuple[str, ...], prefect: bool, verbose: bool, **parameters: Any) -> None:
-    """Parse, check and publish files, folders and zips.
+    """Parse, check and publish files, folders, zips and tars.
 
     Takes PDF, HTML and text: single notices or whole Bulletins. Adds to what the warehouse holds.
 
@@ -112,7 +112,7 @@ def update(verbose: bool, **parameters: Any) -> None:
 def backfill(verbose: bool, **parameters: Any) -> None:
     """Fetch and publish past notices from irs.gov.
 
-    If it is interrupted, run it again: nothing is downloaded twice.
+    The notices go back to 1995-12. If it is interrupted, run it again: no notice is downloaded twice.
 
     \b
     Example:

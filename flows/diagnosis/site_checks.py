@@ -42,7 +42,7 @@ def _try_listed_notice(site: Site) -> Trial | None:
     except ListingError:
         return None
     known = [file for file in files if bulletin_of(file.notice_id or "")]
-    if not (url := files and (known or files)[0].url):
+    if not files or (url := (known or files)[0].url) is None:
         return None
     try:
         download = site.get(url)
