@@ -30,10 +30,18 @@ def text_array(texts: Sequence[str]) -> Any:
 
 def bytes_of(text: Any) -> bytes:
     """All the cells, end to end, of an array of text that is no slice of another."""
+    return _characters(text).tobytes()
+
+
+def may_have_spaces(text: Any) -> bool:
+    """False if every character is visible ASCII. Read as signed, the bytes of all other characters are negative."""
+    return bool(_characters(text).min(initial=ord("!")) <= ord(" "))
+
+
+def _characters(text: Any) -> NDArray[np.int8]:
     _, offsets, data = text.buffers()
-    if not (len(text) and data):
-        return b""
-    return data[: int(np.frombuffer(offsets, np.int32)[len(text)])].to_pybytes()
+    length = int(np.frombuffer(offsets, np.int32)[len(text)]) if len(text) else 0
+    return np.frombuffer(data or b"", np.int8, length)
 
 
 def to_arrow(values: NDArray[Any], is_null: Flags | None = None) -> Any:

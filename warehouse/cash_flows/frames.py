@@ -59,11 +59,18 @@ def _cells_of_series(series: Any) -> Cells:
         return Cells(pa.repeat("", len(series)), series.to_numpy(np.float64, na_value=np.nan))
     if series.dtype.kind == "M":
         days: Any = pa.array(series.dt.tz_localize(None) if getattr(series.dtype, "tz", None) else series)  # pyright: ignore[reportUnknownVariableType]
-        return Cells(compute.cast(compute.cast(days, pa.date32(), safe=False), pa.string()).fill_null(""))
+        return _cells_as_text(compute.cast(days, pa.date32(), safe=False))
     if infer_dtype(series, skipna=True) == "string":
         with suppress(UnicodeEncodeError):
-            return Cells(compute.cast(pa.array(series, from_pandas=True), pa.string()).fill_null(""))
+            return _cells_as_text(pa.array(series, from_pandas=True))
     return cells_of(series.astype(object).where(series.notna(), None).tolist())
+
+
+def _cells_as_text(values: Any) -> Cells:
+    """pandas may hold a column in pieces, or as a slice of a longer one. Joining the pieces makes it whole."""
+    text = compute.cast(values, pa.string()).fill_null("")
+    arrow: Any = pa
+    return Cells(arrow.concat_arrays([text_array([]), *getattr(text, "chunks", [text])]))
 
 
 def _is_number(value: object) -> bool:

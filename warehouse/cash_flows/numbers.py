@@ -55,7 +55,8 @@ class WrittenNumbers:
         encoded = _with_bytes(cells.text, bytes_of(cells.text).translate(_TO_NINES)).dictionary_encode()
         unit = re.compile(units, re.IGNORECASE)
         self._shapes = [_shape(text, unit) for text in encoded.dictionary.to_pylist()]
-        self._codes = to_numpy(encoded.indices).astype(np.intp)
+        # Each cell's shape, by number. Settling the leading zeros doubles the count of shapes.
+        self._codes = to_numpy(encoded.indices).astype(np.min_scalar_type(2 * len(self._shapes)))
         self._settle_leading_zeros()
 
     @property
@@ -77,9 +78,8 @@ class WrittenNumbers:
 
     def evident_mark(self) -> str | None:
         """The decimal mark that most cells prove, as 0.5 and 1.234,5 do; None if no cell proves one."""
-        counts = np.bincount(self._codes, minlength=len(self._shapes))
         votes = {
-            mark: int(counts[[list(shape.decimals) == [mark] for shape in self._shapes]].sum())
+            mark: np.count_nonzero(self._for_each_cell([list(shape.decimals) == [mark] for shape in self._shapes]))
             for mark in DECIMAL_MARKS
         }
         return max(votes, key=votes.__getitem__) if any(votes.values()) else None
@@ -98,7 +98,7 @@ class WrittenNumbers:
         ]
         plain, dashes = readable & self._for_each_cell(as_it_stands), self.is_dash
         dressed = readable & ~plain & ~dashes
-        text = self._cells.text.filter(to_arrow(plain))
+        text = self._cells.text if plain.all() else self._cells.text.filter(to_arrow(plain))
         values[plain] = _floats(text if mark == "." else _with_bytes(text, bytes_of(text).replace(b",", b".")))
         values[dressed] = self._from_digits(dressed, mark)
         values[dashes] = 0
@@ -126,6 +126,8 @@ class WrittenNumbers:
         ]
 
     def _for_each_cell(self, of_each_shape: list[bool]) -> Flags:
+        if not any(of_each_shape):
+            return np.zeros(len(self._codes), np.bool_)
         return np.array(of_each_shape, np.bool_)[self._codes]
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ...schemas.errors import CashFlowError, UsageError
 from ..lookups.arguments import optional_text
-from .arrays import Flags, Floats, Positions, compute, to_arrow, to_numpy
+from .arrays import Flags, Floats, Positions, compute, may_have_spaces, to_arrow, to_numpy
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
@@ -46,11 +46,8 @@ class Cells:
 
     @cached_property
     def text(self) -> Any:
-        """The written cells, trimmed, in one Arrow array."""
-        trimmed = compute.utf8_trim_whitespace(self.written)
-        if not len(trimmed):
-            return pa.nulls(0, pa.string())  # to combine no chunks, Arrow would import pandas
-        return trimmed.combine_chunks() if hasattr(trimmed, "chunks") else trimmed
+        """The written cells, trimmed."""
+        return compute.utf8_trim_whitespace(self.written) if may_have_spaces(self.written) else self.written
 
     @cached_property
     def is_blank(self) -> Flags:

@@ -49,7 +49,7 @@ def _split_even_rows(data: NDArray[np.uint8], width: int, separator: str) -> lis
         )
     except pa.ArrowInvalid:
         return None
-    return [Cells(column) for column in table.columns]
+    return [Cells(column.combine_chunks()) for column in table.columns]
 
 
 def _are_line_breaks_harmless(sheet: Sheet, body: bytes, separator: str, columns: list[Cells]) -> bool:
