@@ -57,11 +57,13 @@ def _counted(tar: tarfile.TarFile, budget: Budget) -> Iterator[tarfile.TarInfo]:
 
 def _check_ending(stream: BinaryIO, offset: int) -> None:
     """Python takes a cut or a damaged header for the end of the tar, which would lose the later files in silence."""
+    was_read_to_the_end = not stream.read(1)
     stream.seek(offset)
     if len(block := stream.read(tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE:
         raise RejectedDocumentError(_TRUNCATED)
     if any(block):
-        raise RejectedDocumentError(f"damaged tar (the header at byte {offset:,} is unreadable)")
+        damage = f"damaged tar (the header at byte {offset:,} is unreadable)"
+        raise RejectedDocumentError(_TRUNCATED if was_read_to_the_end else damage)
     while block := stream.read(MEGABYTE):
         if block.strip(b"\x00"):
             raise RejectedDocumentError(f"damaged tar (more data follows the end marker at byte {offset:,})")
