@@ -71,6 +71,8 @@ class TaskPipeline(Pipeline):
         return _run_as_task("list", f"list page {number}", step, UnreachableError)
 
     def fetch(self, site: Site, url: str) -> Download | None:
+        if site.requests_made >= site.request_limit:  # Reaching the limit is no failure, so no task should show one.
+            return super().fetch(site, url)
         return _run_as_task("fetch", f"fetch {file_name_of(url)}", partial(super().fetch, site, url), UnreachableError)
 
     def parse(self, inputs: Sequence[Input]) -> list[Parsed]:

@@ -73,7 +73,7 @@ def test_going_from_schedule_to_a_work_pool_and_back_leaves_a_deployment_that_ru
     served = api.deployment("monthly")
     assert is_live(served)
 
-    api.post(f"/deployments/{served['id']}/pause_deployment").raise_for_status()  # as version 0.2 did on exit
+    api.post(f"/deployments/{served['id']}/pause_deployment").raise_for_status()  # as version 0.1 did on exit
     diagnosis = irs_rates("doctor", "--base-url", site.url)
     assert diagnosis.returncode == 0 and "irs-rates-update/monthly is paused" in diagnosis.stdout, diagnosis.stdout
     template = (ROOT / "prefect.yaml").read_text().replace("/var/lib/irs-rates", str(default_warehouse.absolute()))

@@ -11,7 +11,7 @@ from irs_rates.flows.orchestration.configured import may_have_server
 from irs_rates.flows.orchestration.proxy_bypass import bypassing_proxy
 from irs_rates.schemas.errors import UsageError
 from irs_rates.sources.network import proxy_for
-from irs_rates.sources.site import UnreachableError
+from irs_rates.sources.site import RequestLimitError, Site, UnreachableError
 
 URL = "http://127.0.0.1:9/api"
 PROFILES = f'active = "{{}}"\n[profiles.team]\nPREFECT_API_URL = "{URL}"\n[profiles.ephemeral]\n[profiles.solo]\n'
@@ -155,7 +155,7 @@ def test_the_tasks_retry_waits_as_long_as_the_site_asks(retry_after, expected_wa
             waits.append(round((state.state_details.scheduled_time - state.timestamp).total_seconds()))
             engine.set_state(task_engine.Retrying(), force=True)
 
-    class BusyOnce:
+    class BusyOnce(Site):
         def get(self, url):
             if failures:
                 raise failures.pop()
@@ -168,3 +168,11 @@ def test_the_tasks_retry_waits_as_long_as_the_site_asks(retry_after, expected_wa
     with temporary_settings(offline), prefect_flows.TaskPipeline("w", prefect_flows.Rules()) as pipeline:
         assert pipeline.fetch(BusyOnce(), "http://127.0.0.1:9/n-26-31.pdf") == "the notice"
     assert waits == [expected_wait]
+
+
+def test_reaching_the_request_limit_starts_no_task(prefect_flows, site, monkeypatch):
+    monkeypatch.setattr(prefect_flows, "_run_as_task", lambda *_: pytest.fail("a task was started"))
+    client = Site(site.url)
+    client.request_limit = 0
+    with prefect_flows.TaskPipeline("w", prefect_flows.Rules()) as pipeline, pytest.raises(RequestLimitError):
+        pipeline.fetch(client, site.url)
