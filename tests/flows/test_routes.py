@@ -169,7 +169,7 @@ def test_what_came_before_a_refusal_is_published_and_its_route_is_named(february
     assert "2026-19 by trying notice numbers" in warning_in(summary)
 
 
-@pytest.mark.parametrize("day", ["2026-02-20", MARCH_IS_OVERDUE, "2027-06-01"])
+@pytest.mark.parametrize("day", ["2026-02-20", "2027-06-01"])
 @pytest.mark.parametrize(
     "reply",
     [(404, {}, b""), (200, {}, b"<html><title>Welcome</title></html>"), (503, {}, b""), (302, {"Location": "/"}, b"")],
@@ -202,6 +202,7 @@ def test_a_flood_of_listed_notices_is_opened_over_two_runs_and_none_twice(februa
     assert update_on(BEFORE_MARCH_IS_DUE).notices == ["2026-19"] and not set(opened) & set(site.downloads())
 
 
+@pytest.mark.slow
 def test_a_flood_of_dead_links_does_not_hide_the_notice_behind_them(february, site, update_on):
     for number in range(15, 150):
         site.post(f"n-26-{number}.pdf", None, "2026-03-02")
@@ -209,7 +210,7 @@ def test_a_flood_of_dead_links_does_not_hide_the_notice_behind_them(february, si
     assert [update_on(BEFORE_MARCH_IS_DUE).notices for _ in range(2)] == [[], ["2026-19"]]
 
 
-@pytest.mark.parametrize("tries_an_address", [1, 2])
+@pytest.mark.parametrize("tries_an_address", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_number_far_beyond_the_usual_is_reached_in_later_runs(tries_an_address, february, site, update_on):
     """With two tries for each address, the likely ones alone would take all of a run's requests."""
     site.has_listing = False

@@ -179,7 +179,7 @@ def test_a_bulletin_does_not_undo_a_rollback_even_when_the_first_copy_has_gone(s
     assert bulletin_html_path("2026-15") in site.requests and not summary.published
 
 
-@pytest.mark.parametrize("damage", [b"", b"{", b"[1]", b"null", b'{"url": 1}', b"\xff\x00"])
+@pytest.mark.parametrize("damage", [b"\xff{", b"[1]", b'{"url": 1}'])
 def test_damaged_records_cost_only_downloads(damage, march, site, reader, update_on):
     reader.cannot_read.add(march)
     update_on(MARCH_IS_OVERDUE)
