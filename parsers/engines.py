@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..schemas.eras import expected_plan_year_rows, required_tables
 from ..schemas.formulas import bends, spot_rates
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
-from ..schemas.months import add_months
 from ..schemas.rates import rounded
 from ..schemas.readings import Key, PrintedRow, Remark
 from ..schemas.tables import CURVE, LUMP_SUM, SPOT, WEIGHTED
 from .document import Document, RejectedDocumentError
-from .figures.extract import Notice, extract_notices, pages_of_rate_notices
+from .figures.extract import extract_notices, pages_of_rate_notices
+from .figures.notice import Notice
+from .figures.unread import missing_keys
 from .formats.pdf import read_with_pdfplumber
 
 _Figures = dict[Key, list[tuple[tuple[float | None, int], ...]]]
@@ -58,11 +58,8 @@ def _doubts(notices: list[Notice]) -> int:
 
 
 def _gaps(notice: Notice) -> int:
-    month = notice.data_month and add_months(notice.data_month, 1)
-    keys = [row.key for row in _whole_rows(notice)]
-    wanted = required_tables(month) + (expected_plan_year_rows(month) if month else [])
     unread = sum(remark.severity == "error" or remark.check == "unknown_table" for remark in notice.remarks)
-    return unread + sum(not any(map(key.covers, keys)) for key in wanted)
+    return unread + len(missing_keys(_whole_rows(notice), notice.data_month))
 
 
 def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:

@@ -1,12 +1,13 @@
-"""Finds where each notice of a document begins and ends, and whether it is a rate notice."""
+"""Finds where each notice of a document begins and ends, and what its number is."""
 
 import re
 from dataclasses import dataclass
+from datetime import date
 
-from ...schemas.notice_ids import notice_id
+from ...schemas.notice_ids import notice_id, year_and_serial
 from ..document import Document, Line
 from .prose import Prose
-from .sentences import SPOT_SENTENCE, TWENTY_FIVE_YEAR_SENTENCE
+from .wording.terms import RATE
 
 _NOTICE_HEADING = re.compile(
     r"(?:(?:Part III|Update for|25-Year Average|Interest Rate).{0,160}?)?"
@@ -22,15 +23,12 @@ _FOLLOWS_A_CITATION = re.compile(
     r"[,.;)]|(?:provides?|continues|specifie[sd]|published|that|which|is|was|and|to|for)\b"
 )
 _GRID_GOES_ON = re.compile(r"Maturity|Yield|\d{1,3}\.\d\d?")
-_OPENING = re.compile(
-    r"thisnotice(?:providesguidance|setsforthupdates)(?:on|asto)the"
-    r"(?:corporatebond.{0,400}yieldcurve|25yearaveragesegmentrates)"
-)
-_CURVE_TITLE = re.compile(r"monthlyyieldcurve(?:for|derivedfrom)[a-z]+20\d\d.{0,120}maturity")
-_CURVE_ROW = re.compile(r"(?:\d{1,2}\.[05] \d{1,2}\.\d\d ){2}")
-_FEWEST_CURVE_ROWS = 20
-_OPENING_LENGTH = 1500
+_NUMBER = re.compile(r"\b(?:Notice|NOTICE)(?: No\.| Number|:)? ?(20\d\d) ?- ?(\d{1,3})\b")
+_NAMES_ITSELF = re.compile(r"(?i:this notice|cite[d]? as|citations?)\W{1,4}(?:IRS )?$")
+_ON_TOPIC = re.compile(r"(?i)segment|yield|treasury (?:rate|sec)|weighted")
 _MOST_STREWN_LINES = 10
+_LONGEST_TITLE = 200
+_LINES_AT_EITHER_END = 15
 
 
 @dataclass(frozen=True)
@@ -39,28 +37,14 @@ class Item:
 
     notice_id: str | None
     prose: Prose
-
-    @property
-    def opens_like_a_rate_notice(self) -> bool:
-        return bool(_OPENING.search(self.prose.text, 0, _OPENING_LENGTH))
-
-    @property
-    def is_highlight(self) -> bool:
-        return "thisnoticesetsforthupdates" in self.prose.text[:_OPENING_LENGTH]
+    is_before_any_heading: bool = False
 
     @property
     def has_rates(self) -> bool:
-        patterns = (_CURVE_TITLE, SPOT_SENTENCE, TWENTY_FIVE_YEAR_SENTENCE)
-        return any(self.prose.find(pattern) for pattern in patterns)
+        return any(RATE.search(line.text) for line in self.prose.lines)
 
 
-def has_a_curves_rows(document: Document) -> bool:
-    """They need no wording, so a notice whose lines are out of order is not taken for another subject."""
-    rows = sum(bool(_CURVE_ROW.match(line.text)) for line in document)
-    return rows >= _FEWEST_CURVE_ROWS and any("egment" in line.text for line in document)
-
-
-def items_on_segment_rates(document: Document) -> list[Item]:
+def items_on_pension_rates(document: Document) -> list[Item]:
     stretches: list[tuple[str | None, Document]] = [(None, [])]
     for index, line in enumerate(document):
         notice = _NOTICE_HEADING.fullmatch(line.text)
@@ -70,11 +54,35 @@ def items_on_segment_rates(document: Document) -> list[Item]:
             if number is None or number != stretches[-1][0]:
                 stretches.append((number, []))
         stretches[-1][1].append(line)
-    return [Item(number, Prose(lines)) for number, lines in stretches if any(map(_is_on_topic, lines))]
+    return [
+        Item(number, Prose(lines), at == 0)
+        for at, (number, lines) in enumerate(stretches)
+        if (number or at == 0) and any(_ON_TOPIC.search(line.text) for line in lines)
+    ]
 
 
-def _is_on_topic(line: Line) -> bool:
-    return "egment" in line.text or "ield" in line.text
+def number_in_citation(document: Document, data_month: date | None) -> str | None:
+    """The one number that a title, a citation or a running head gives. A sentence cites other notices."""
+    ends = {*range(_LINES_AT_EITHER_END), *range(len(document) - _LINES_AT_EITHER_END, len(document))}
+    numbers: set[str] = set()
+    cited: set[str] = set()
+    for index, line in enumerate(document):
+        for match in _NUMBER.finditer(line.text):
+            is_title = index in ends and _is_title(line, match, document[index - 1].text if index else "")
+            is_own = is_title or _NAMES_ITSELF.search(line.text, 0, match.start())
+            (numbers if is_own else cited).add(notice_id(*match.groups()))
+    suitable = [each for each in numbers if not data_month or 0 <= year_and_serial(each)[0] - data_month.year <= 1]
+    suitable = [each for each in suitable if each not in cited] if len(suitable) > 1 else suitable
+    return suitable[0] if len(suitable) == 1 else None
+
+
+def _is_title(line: Line, number: re.Match[str], before: str) -> bool:
+    leads_up = f"{before} {line.text[: number.start()]}".split()[-2:]
+    follows = line.text[number.end() :]
+    is_cited = _SENTENCE_GOES_ON.search(" ".join(leads_up)) or re.search(
+        r"provide[sd]|respectively|specifie[sd]|,$", follows
+    )
+    return len(line.text) <= _LONGEST_TITLE and not is_cited
 
 
 def _is_heading(document: Document, index: int) -> bool:

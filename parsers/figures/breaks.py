@@ -7,18 +7,44 @@ from collections.abc import Iterator
 from ..document import Document
 from .cells import has_cells
 
-FOOTNOTE_START = re.compile(r"(?:\[\d\]|[1-9]|\*) ?[A-Z][a-z]+ ")
+FOOTNOTE_START = re.compile(r"(?:\[\d\]|[1-9]|\*) ?(?:[A-Z][a-z]+|A) ")
 _PROSE = re.compile(r"\b[a-z]{2,}\b.*\b[a-z]{2,}\b|\d[,.]$")
+_LABEL_AND_RATE = re.compile(r"(?:\S+ ){1,9}\d\.\d\d")
 _MOST_FOOTNOTE_LINES = 24
 _MOST_RUNNING_HEAD_LINES = 2
 _FURTHEST_COLUMN_LINES = 120
 
 
+def footnotes_last(lines: Document) -> list[int]:
+    """The lines' indexes, with each footnote moved to the end, so that the text around it joins up."""
+    notes: dict[int, None] = {}
+    for index, line in enumerate(lines):
+        if index not in notes and FOOTNOTE_START.match(line.text) and not _is_an_item(line.text):
+            notes |= dict.fromkeys(range(index, _end_of_footnote(lines, index)))
+    return [*(index for index in range(len(lines)) if index not in notes), *notes]
+
+
+def _is_an_item(text: str) -> bool:
+    """A list may number its items as footnotes are numbered: '1 First segment: 5.06'."""
+    return has_cells(text) or bool(_LABEL_AND_RATE.match(text)) or not _PROSE.search(f"{text} on")
+
+
+def _end_of_footnote(lines: Document, start: int) -> int:
+    """The foot of the page, if only prose comes before it; else the first line that ends a sentence."""
+    page, ends = lines[start].page, list[int]()
+    for index in range(start, min(len(lines), start + _MOST_FOOTNOTE_LINES)):
+        if has_cells(lines[index].text):
+            break
+        ends += [index + 1] * lines[index].text.endswith(".")
+        if index + 1 == len(lines) or lines[index + 1].page != page:
+            is_below_the_text = page and start and lines[start - 1].page == page
+            return index + 1 if is_below_the_text and ends[-1:] in ([], [index + 1]) else min(ends, default=start)
+    return min(ends, default=start)
+
+
 def breaks(lines: Document) -> Iterator[tuple[int, int]]:
-    """(the line before which a sentence stops, the line at which it goes on). It never goes on with a table's cells."""
-    return (
-        (cut, resume) for cut, resume in _candidates(lines) if resume < len(lines) and not has_cells(lines[resume].text)
-    )
+    """(the line before which a sentence may stop, the line at which it may go on)."""
+    return ((cut, resume) for cut, resume in dict.fromkeys(_candidates(lines)) if cut != resume < len(lines))
 
 
 def _candidates(lines: Document) -> Iterator[tuple[int, int]]:
@@ -29,9 +55,8 @@ def _candidates(lines: Document) -> Iterator[tuple[int, int]]:
         if line.page != before.page:
             for cut in range(index, max(0, index - _MOST_FOOTNOTE_LINES), -1):
                 yield from ((cut, index + skip) for skip in range(_MOST_RUNNING_HEAD_LINES + 1))
-        elif FOOTNOTE_START.match(line.text):
-            ends = range(index, min(len(lines), index + _MOST_FOOTNOTE_LINES))
-            yield from ((index, last + 1) for last in ends if lines[last].text.endswith("."))
+        if FOOTNOTE_START.match(line.text):
+            yield from ((index, resume) for resume in range(index + 1, index + _MOST_FOOTNOTE_LINES))
         if line.page != before.page or line.number != before.number + 1:
             loose_ends += [index] * bool(before.text[-1] not in ".:" and _PROSE.search(before.text))
             block_starts += [index] * bool(_PROSE.search(line.text))

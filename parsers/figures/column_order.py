@@ -14,8 +14,8 @@ from .row_order import Rows, rows_from_blocks
 _Rates = tuple[int, ...]
 
 
-def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -> Rows:
-    """The arrangement of whole columns in which every rate recomputes exactly; with none, `rows` as they are.
+def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -> Rows | None:
+    """The arrangement of whole columns in which every rate recomputes exactly, if there is one.
 
     No figure is altered, and validation checks the result like any other.
     """
@@ -28,7 +28,7 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
     own = {row.key._replace(month=None): row.values for row in earlier}
     expected = [_expected(key, own, width) for key in keys]
     if any(len(row) != width for row in expected):
-        return rows
+        return None
     wanted = list(zip(*expected, strict=True))
     as_emitted = sorted((cell for row in rows for cell in row), key=lambda cell: (cell.line.page, cell.line.number))
     for candidate in (rows, *(rows_from_blocks(as_emitted, widths) for widths in _partitions(width))):
@@ -38,7 +38,7 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
             return candidate
         if sorted(values) == sorted(wanted):
             return [list(row) for row in zip(*(columns[values.index(column)] for column in wanted), strict=True)]
-    return rows
+    return None
 
 
 def _partitions(width: int) -> Iterator[tuple[int, ...]]:

@@ -35,7 +35,9 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
         if len(maturities) == len(yields):
             points += (_point(*pair) for pair in zip(maturities, yields, strict=True) if pair[1].kind == "number")
             maturities, yields = [], []
-    return tuple(sorted(points, key=lambda point: point.maturity or 0)), indexes
+    # A converter may print the curve twice, and a typesetter may repeat its first row on each page.
+    once = {(point.maturity, point.value): point for point in reversed(points)}
+    return tuple(sorted(reversed(once.values()), key=lambda point: point.maturity or 0)), indexes
 
 
 def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
@@ -43,19 +45,22 @@ def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
         index for index, line in enumerate(prose.lines) if "maturity" in line.text.lower() and is_header(line.text)
     )
     header = next(headers, len(prose.lines))
-    previous, count = None, 0
+    previous, unpaired, seen = None, 0, set[str]()
     for index, row in cells.items():
         if not any(cell.kind in ("number", "garbled") for cell in row):
             continue
         if previous is None:
-            if not _is_maturity(row[0]) or (index < header and row[0].text != "0.5"):
+            first = next(filter(_is_maturity, row[:2]), None)
+            if not first or (index < header and first.text not in ("0.5", "100.0")):
                 continue
         elif any(map(_heads_another_table, prose.lines[previous + 1 : index])) or (
-            count >= 2 * len(MATURITIES) and not _is_maturity(row[0])
+            len(seen) >= len(MATURITIES) and unpaired <= 0 and not any(map(_is_maturity, row[:2]))
         ):
             return
         yield index
-        previous, count = index, count + len(row)
+        maturities = [cell.text for cell in row if _is_maturity(cell)]
+        seen.update(maturities)
+        previous, unpaired = index, unpaired + 2 * len(maturities) - len(row)
 
 
 def _heads_another_table(line: Line) -> bool:
@@ -79,6 +84,8 @@ def _is_column(cells: list[Cell]) -> bool:
 
 
 def _pairs_in_row(row: list[Cell]) -> Iterator[Figure]:
+    if not len(row) % 2 and all(map(_is_maturity, row[1::2])) and not any(map(_is_maturity, row[::2])):
+        row = row[::-1]  # Each yield stands before its maturity.
     position = 0
     while position + 1 < len(row):
         maturity, rate = row[position : position + 2]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import groupby
 
 from ...schemas.months import MONTH_NAMES
-from ...schemas.notice_ids import notice_id
+from ...schemas.notice_ids import bulletin_id
 from ..document import Document, Line
 from .cells import has_cells, is_header
 
@@ -23,7 +23,7 @@ _EDGE_LINES = 2
 
 def bulletin_number(document: Document) -> str | None:
     found = (_ISSUE_NAMED.search(line.text) for line in document if len(line.text) < 100)
-    return next((notice_id(*match.groups()) for match in found if match), None)
+    return next((bulletin_id(*match.groups()) for match in found if match), None)
 
 
 def without_furniture(document: Document) -> Document:

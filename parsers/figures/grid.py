@@ -4,12 +4,17 @@ import re
 from dataclasses import dataclass, field
 
 from .breaks import FOOTNOTE_START
-from .cells import Cell, Kind, is_header
+from .cells import Cell, Kind, cells_of, is_header
 from .prose import Prose
 
 _LEAD_IN_END = re.compile(r"asfollows|shownbelow|(?<=[a-z]):(?!//)")
 _CAPTION = re.compile(r"24month(?:average)?segmentrates|weightedaveragerates|valuesegmentrates|historicalspot")
 _HEADING = re.compile(r"[A-Z0-9 -]{8,}|(?:Table|Appendix)\b.*")
+_DATES_IN_CAPTIONS = (
+    re.compile(r"reflecting[a-z0-9]{2,9}forplanyearsbeginningin(?P<year>20\d\d)"),
+    re.compile(r"(?:applicable|segmentrates|determined)for(?P<month>[a-z]{3,10})\.?(?P<year>20\d\d)(?!\d)"),
+)
+_SENTENCE_GOES_ON = re.compile(r"(?:\d,|\d,? and|\b(?:is|are|was|were|respectively),?)$")
 _MOST_HEADER_LINES = 30
 
 
@@ -24,6 +29,8 @@ class Grid:
     first_line: int
     last_line: int
     cells: list[Cell] = field(default_factory=list[Cell])
+    lines: list[int] = field(default_factory=list[int])  # the indexes of those that hold the cells
+    start: int = 0  # the line after the previous table
     lead_in: str = ""  # from the previous table to 'as follows'
     caption: str = ""  # from there to the table's end
     columns: str = ""  # the part of the caption that is column headings
@@ -42,15 +49,32 @@ class Grid:
         return rates % 3 > 0 or rates < 3 * len(self.of_kind("month") or self.of_kind("year"))
 
 
+def table_cells(prose: Prose, order: list[int]) -> dict[int, list[Cell]]:
+    """The cells of each line that has any. A sentence or a caption can wrap so that its end looks like cells."""
+    wrapped = {
+        index for pattern in _DATES_IN_CAPTIONS for found in prose.find(pattern) for index in found.lines.values()
+    }
+    cells: dict[int, list[Cell]] = {}
+    before = ""
+    for index in order:
+        line = prose.lines[index]
+        if (row := cells_of(line)) and index not in wrapped and not _SENTENCE_GOES_ON.search(before):
+            cells[index] = row
+        before = "" if index in cells else line.text[-12:]
+    return dict(sorted(cells.items()))
+
+
 def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:
     grids: list[Grid] = []
     for index, row in cells.items():
         if grids and _is_stray(prose, cells, grids[-1], index):
             grids[-1].cells += row
+            grids[-1].lines.append(index)
             continue
         if not grids or grids[-1].last_line < curve_end <= index or not _continues(prose, grids[-1], index, row):
             grids.append(Grid(index, index))
         grids[-1].cells += row
+        grids[-1].lines.append(index)
         grids[-1].last_line = index
     grids = [grid for grid in grids if grid.has_rates]
     start = 0
@@ -94,6 +118,7 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
 
 
 def _add_wording(prose: Prose, grid: Grid, start: int) -> None:
+    grid.start = start
     before = prose.between(start, grid.first_line)
     ends = list(_LEAD_IN_END.finditer(before))
     split = ends[-1].end() if ends else len(prose.between(start, max(start, grid.first_line - _MOST_HEADER_LINES // 2)))

@@ -10,8 +10,10 @@ from ...schemas.months import add_months, month_name
 from ...schemas.readings import PrintedRow, Remark
 from ...schemas.tables import CURVE, RATE_TABLES
 from ..document import Line
-from .prose import Prose, where
-from .sentences import MONTH, named_month
+from .cells import spelled_month
+from .prose import Found, Prose, where
+
+MONTH = r"(?P<month>[a-z]{3,10})\.?(?P<year>20\d\d)(?!\d)"
 
 # (pattern, months after the data month, what to call it, the table concerned)
 _STATEMENTS = (
@@ -41,8 +43,20 @@ def votes_in_prose(prose: Prose) -> list[Vote]:
         Vote(month, offset, what, table, prose.lines[found.lines["month"]])
         for pattern, offset, what, table in _STATEMENTS
         for found in prose.find(pattern)
-        if (month := named_month(found))
+        if (month := _named_month(found))
     ]
+
+
+def _named_month(found: Found) -> date | None:
+    number = spelled_month(found.parts["month"])
+    return date(int(found.parts["year"]), number, 1) if number else None
+
+
+def votes_of_latest_rows(rows: Iterable[PrintedRow]) -> list[Vote]:
+    """A series may also be given for earlier months, to compare. Those rows have no vote."""
+    dated = [row for row in rows if row.key.month and row.key.month != date.min]
+    latest = {row.key.table: row.key.month for row in sorted(dated, key=lambda row: row.key.month or date.min)}
+    return votes_of_rows(row for row in dated if row.key.month == latest[row.key.table])
 
 
 def votes_of_rows(rows: Iterable[PrintedRow]) -> list[Vote]:

@@ -1,0 +1,63 @@
+"""Rejoins a sentence that a page or a column has cut in two, when only one way of rejoining it gives a row."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
+from functools import cache
+
+from ...schemas.readings import Key
+from ..document import Document
+from .breaks import breaks
+from .wording.passages import Passage, passages_of
+from .wording.statements import StatedRow, Wording, read_wording
+
+_MOST_LINES = 8  # of either half
+_MOST_TERMS = 16  # of the second half, up to its rate
+
+
+def mended_rows(
+    lines: Document,
+    skipped: Collection[int],
+    wording: Wording,
+    data_month: date | None,
+    wanted: Callable[[StatedRow], bool],
+) -> Iterator[StatedRow]:
+    """Rows that use rates which `wording` left unread, and no rate of a row that it read."""
+    unread = {(each.rate.line, each.rate.text) for each in wording.unread}
+    unread_lines = {line for line, _ in unread}
+
+    @cache
+    def head(cut: int) -> list[tuple[int, str]]:
+        last = passages_of(lines, range(max(0, cut - _MOST_LINES), cut), skipped)[-1:]
+        is_open = last and last[0].pieces[-1][0] == cut - 1 and not last[0].text.endswith(".")
+        return last[0].pieces if is_open else []
+
+    @cache
+    def tail(resume: int) -> list[tuple[int, str]]:
+        first = passages_of(lines, range(resume, min(len(lines), resume + _MOST_LINES)), skipped)[:1]
+        kinds = [term.kind for term in first[0].terms[:_MOST_TERMS]] if first and resume not in skipped else []
+        return first[0].pieces if "rate" in kinds else []
+
+    found: dict[tuple[Key, bool], dict[tuple[int, ...], StatedRow]] = defaultdict(dict)
+    for cut, resume in breaks(lines):
+        if unread_lines.isdisjoint(range(resume, resume + _MOST_LINES)) or not (tail(resume) and head(cut)):
+            continue
+        if {index for index, _ in head(cut)}.isdisjoint(index for index, _ in tail(resume)):
+            for row in read_wording([Passage(head(cut) + tail(resume))], data_month).rows:
+                is_free = all((each.rate.line, each.rate.text) in unread for each in row.mentions)
+                if is_free and _reads_as_a_sentence(row) and wanted(row):
+                    values = tuple(each.value for each in row.mentions)
+                    found[row.key._replace(month=None), row.is_quoted].setdefault(values, row)
+    rows = [row for readings in found.values() if len(readings) == 1 for row in readings.values()]
+    places = [row.mentions[0].rate for row in rows]
+    return (row for row in rows if places.count(row.mentions[0].rate) == 1)
+
+
+def _reads_as_a_sentence(row: StatedRow) -> bool:
+    """Two halves that do not belong together seldom name a month, and have just one verb before the rate."""
+    first = min((each.rate for each in row.mentions), key=row.mentions[0].passage.terms.index)
+    terms = row.mentions[0].passage.terms
+    kinds = [term.kind for term in terms[: terms.index(first)] if term.kind not in ("comma", "stop", "break")]
+    return row.is_quoted or (
+        bool(row.key.month or row.key.plan_year) and kinds.count("verb") == 1 and "verb" in kinds[-2:]
+    )

@@ -1,0 +1,79 @@
+"""Cuts a notice into passages: sentences, headings, and tables or lists with the words that lead up to them."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from ...document import Document
+from .terms import RATE, Term, terms_of
+
+_SENTENCE_END = re.compile(r"[.?!][\"\u201d)]?(?:(?<=[a-z)].)\d|(?<=\.\d\d\.)\d)?(?: (?=[A-Z\u2022\u00a7(\[])|$)")
+_ABBREVIATION = re.compile(
+    r"(?:\b(?:Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mrs?|Ms|No|Rev|Proc|Rul|Pub|Sec|Seg|Avg|Adj|Min|Max|Wtd"
+    r"|Unadj|Treas|vs|v|mo|yr|[A-Z]|e\.g|i\.e)|^\(?\w{1,2})$"
+)
+_ENDS_WITH_A_RATE = re.compile(r"\d\.\d\d(?: ?%| percent)?\)?$")
+_STARTS_A_SENTENCE = re.compile(r"[A-Z][a-z]*,? .*\b(?:is|are|was|were|provides|specifies|shows|gives|lists)\b|The ")
+_HEADING = re.compile(r"[^a-z]*[A-Z]{4}[^a-z]*|(?:Section|Part|Table|Appendix) [\dIVXA-Z-]{1,7}(?:[.:] .*)?")
+_MOST_HEADING_WORDS = 10
+
+
+@dataclass
+class Passage:
+    pieces: list[tuple[int, str]]  # (line index, the part of that line)
+
+    @cached_property
+    def text(self) -> str:
+        return " ".join(text for _, text in self.pieces)
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return terms_of(self.pieces)
+
+    @cached_property
+    def has_rates(self) -> bool:
+        return bool(RATE.search(self.text))
+
+    @property
+    def heading(self) -> "Passage | None":
+        """The heading that the passage begins with. A heading has no full stop, so it runs into the next sentence."""
+        words = self.pieces[0][1].split()
+        is_short = len(words) <= _MOST_HEADING_WORDS and all(not word.islower() or len(word) < 5 for word in words)
+        return Passage(self.pieces[:1]) if is_short and not RATE.search(self.pieces[0][1]) else None
+
+
+def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int] = ()) -> list[Passage]:
+    """The passages of the lines at `indexes`, in that order. A passage ends at any line that is `skipped`."""
+    passages: list[Passage] = []
+    pieces: list[tuple[int, str]] = []
+    for at, index in enumerate(indexes):
+        following = lines[indexes[at + 1]].text if at + 1 < len(indexes) else ""
+        for text, ends in (("", True),) if index in skipped else _pieces(lines[index].text, following):
+            pieces += [(index, text)] if text else []
+            if ends and pieces:
+                passages.append(Passage(pieces))
+                pieces = []
+    return [*passages, Passage(pieces)] if pieces else passages
+
+
+@lru_cache(maxsize=4096)
+def _pieces(line: str, following: str) -> list[tuple[str, bool]]:
+    """The line's sentences, each with whether a passage ends with it."""
+    pieces: list[tuple[str, bool]] = []
+    start = 0
+    for end in _SENTENCE_END.finditer(line):
+        goes_on = end.end() == len(line) and following[:1].islower() and following[1:2] not in ".)"
+        if not goes_on and not _ABBREVIATION.search(line, max(0, end.start() - 6), end.start()):
+            pieces.append((line[start : end.start() + 1], True))
+            start = end.end()
+    rest = line[start:]
+    return [*pieces, (rest, _ends_without_a_full_stop(rest, following))] if rest else pieces
+
+
+def _ends_without_a_full_stop(text: str, following: str) -> bool:
+    """A table ends before a heading or a sentence, and so does a heading."""
+    if _ENDS_WITH_A_RATE.search(text, max(0, len(text) - 16)):
+        is_heading = _HEADING.fullmatch(following) and not RATE.search(following) and " " in following
+        return bool(is_heading or _STARTS_A_SENTENCE.match(following))
+    return bool(_STARTS_A_SENTENCE.match(following) and Passage([(0, text)]).heading and text[-1].isalpha())

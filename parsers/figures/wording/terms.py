@@ -1,0 +1,166 @@
+"""Turns lines into terms: rates, dates, cues and punctuation, each with the line on which it begins."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from ....schemas.months import add_months
+from ..cells import spelled_month
+from .cues import BEGINNINGS, MEANINGS, Kind, Subject
+
+RATE = re.compile(
+    r"(?<![\d.$/])(?<![Ss]ection )(?<!\u00a7 )(?<!\u00a7)(?:[12]?\d\.\d\d(?![\dA-Z(]|\.\d\d)|\d\.\d(?= ?%| percent))"
+    r"|(?<=\.\d\d[ ,] )\d\.\d(?!\d)|(?<=\.\d\d )\d\.\d(?!\d)|(?<![\d.])\d\.\d(?=,? \d\.\d\d)|(?<=[ (+-])\.\d\d(?!\d)"
+)
+_ATOM = re.compile(
+    rf"(?P<rate>(?:(?<![^ (])[+-])?(?:{RATE.pattern})%?)(?:\.\d\b)?"
+    r"|(?<![\d/])(?P<numeric_month>(?:0?[1-9]|1[0-2])/(?:\d\d?/)?(?:19|20)\d\d|(?:0[1-9]|1[0-2])-20\d\d"
+    r"|(?<!Notice )(?<!Table )20\d\d[-/](?:0[1-9]|1[0-2])(?:-\d\d)?(?! I\.?R))(?!\d)"
+    r"|(?P<limit>(?:90|10\d|110|120) ?(?:%|percent\b))"
+    r"|(?P<cited>(?:[Ss]ection|Act of|Stat\.|I\.R\.B\.) \d{4}\b|\d{2,4}-\d{1,3}\b|\d+\.\d+)"
+    r"|(?P<blank>(?i:n/a)|(?<!\S)-{1,2}(?!\S))"
+    r"|(?P<text>[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\([A-Za-z\d]{1,3}\)|['\u2019]\d\d\b)"
+    r"|(?P<mark>[,;:()\[\]=\u2022\u25aa\u25cf\u25e6\u00b7\uf0b7])"
+)
+_MARKS: dict[str, Kind] = {",": "comma", "(": "open", "[": "open", ")": "close", "]": "close", "=": "verb"}
+_SILENT = frozenset(("percent", "pct", "s", "respectively"))
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_LAST_DAY = 31
+_LONGEST_SPAN_OF_YEARS = 4
+_SHORTEST_CUE_IN_A_RUN_OF_WORDS = 5
+_LONGEST_WORD = 16
+# A line that ends in one of these goes on in the next.
+_LEADS_ON: frozenset[Kind] = frozenset(("preposition", "of", "to", "and", "the", "comma", "verb", "comparison", "open"))
+
+
+class Term(NamedTuple):
+    kind: Kind
+    text: str
+    line: int  # an index into the notice's lines
+    subject: Subject | None = None
+    number: int = 0  # a segment's position from 0, a month's number, or a year
+    year: int | None = None  # of a month
+    day: int | None = None
+
+    def month_near(self, near: date) -> date:
+        """The month that the term names. One with no year is the last such month up to the one after `near`."""
+        latest = add_months(near, 1)
+        return date(self.year or latest.year - (self.number > latest.month), self.number, 1)
+
+
+def terms_of(pieces: Iterable[tuple[int, str]]) -> list[Term]:
+    """`pieces` are (line index, text). A 'break' stands where a line ends and the next seems to start afresh."""
+    atoms = [(kind, text, line) for line, piece in pieces for kind, text in _atoms(piece)]
+    terms: list[Term] = []
+    at = 0
+    while at < len(atoms):
+        term, after = _next_term(atoms, at)
+        starts_a_line = at and atoms[at - 1][2] != term.line
+        if starts_a_line and terms and terms[-1].kind not in _LEADS_ON and not term.text[0].islower():
+            terms.append(Term("break", "", term.line))
+        if term.text.lower() not in _SILENT:
+            terms.append(term)
+        at = after
+    return _with_spans(_with_dates(terms))
+
+
+@lru_cache(maxsize=4096)
+def _atoms(text: str) -> list[tuple[str, str]]:
+    atoms: list[tuple[str, str]] = []
+    for match in _ATOM.finditer(text):
+        kind = match.lastgroup or "text"
+        is_run_together = kind == "text" and len(match[0]) > _LONGEST_WORD
+        atoms += [(kind, word) for word in _parted(match[0])] if is_run_together else [(kind, match[kind])]
+    return atoms
+
+
+def _parted(letters: str) -> Iterator[str]:
+    """Finds the longer cues in words that have lost the spaces between them."""
+    start = at = 0
+    while at < len(letters):
+        ends = range(len(letters), at + _SHORTEST_CUE_IN_A_RUN_OF_WORDS - 1, -1)
+        end = next((end for end in ends if letters[at:end].lower() in MEANINGS), None)
+        if end:
+            yield from filter(None, (letters[start:at], letters[at:end]))
+            start = end
+        at = end or at + 1
+    yield from filter(None, [letters[start:]])
+
+
+def _next_term(atoms: list[tuple[str, str, int]], at: int) -> tuple[Term, int]:
+    """The term that begins at this atom, and the atom after it."""
+    kind, text, line = atoms[at]
+    if kind != "text":
+        return _term_of_one_atom(kind, text, line), at + 1
+    spelling, longest = "", (Term("year", text, line, number=int(text)) if _YEAR.fullmatch(text) else None, at + 1)
+    for end in range(at, len(atoms)):
+        spelling += atoms[end][1].lower()
+        if spelling not in BEGINNINGS or atoms[end][0] != "text":
+            break
+        if meaning := MEANINGS.get(spelling):
+            cue, value = meaning
+            is_next_rows_number = cue == "segment" and atoms[end][2] != line and atoms[end][1].isdecimal()
+            if (cue != "month" or text[0].isupper()) and not is_next_rows_number:
+                subject, number = (value, 0) if isinstance(value, str) else (None, value or 0)
+                longest = Term(cue, text + spelling[len(text) :], line, subject, number), end + 1
+    return longest[0] or Term("word", text, line), longest[1]
+
+
+def _term_of_one_atom(kind: str, text: str, line: int) -> Term:
+    if kind == "rate" or kind == "blank":
+        return Term(kind, text, line)
+    if kind == "mark":
+        return Term(_MARKS.get(text, "stop"), text, line)
+    if kind == "limit":
+        return Term("subject", text, line, "range", int(re.split(r"\D", text)[0]))
+    if kind == "numeric_month":
+        numbers = [int(part) for part in re.split("[-/]", text)]
+        month = next(number for number in numbers if number != max(numbers))
+        return Term("month", text, line, number=month, year=max(numbers))
+    return Term("word", text, line)
+
+
+def _with_dates(terms: list[Term]) -> list[Term]:
+    """Joins each month to its day and its year."""
+    joined: list[Term] = []
+    for term in terms:
+        if term.kind == "word" and term.text[0] in "'\u2019":
+            term = term._replace(kind="year", number=2000 + int(term.text[1:]))
+        last = joined[-1] if joined else None
+        if term.kind == "year" and last and last.kind == "word" and (number := spelled_month(last.text)):
+            joined[-1] = last._replace(kind="month", number=number)
+        between = bool(last and last.kind in ("comma", "of", "break"))
+        month = joined[-1 - between] if len(joined) > between else None
+        if month and month.kind == "month" and not month.year:
+            if term.kind == "year":
+                joined[-1 - between :] = [month._replace(year=term.number)]
+                continue
+            if term.kind == "word" and term.text.isdecimal() and int(term.text) <= _LAST_DAY and not between:
+                joined[-1] = month._replace(day=int(term.text))
+                continue
+        joined.append(term)
+    return joined
+
+
+def _with_spans(terms: list[Term]) -> list[Term]:
+    """'2025 through 2027' is three years, and 'October 2001 to September 2026' is one period, known by its end."""
+    joined: list[Term] = []
+    for term in terms:
+        first, link = (joined[-2], joined[-1]) if len(joined) > 1 else (term, term)
+        is_span = link.kind == "to" and first.kind == term.kind
+        if is_span and term.kind == "year" and 0 < term.number - first.number <= _LONGEST_SPAN_OF_YEARS:
+            joined[-1:] = (term._replace(number=year) for year in range(first.number + 1, term.number + 1))
+        elif is_span and term.kind == "month":
+            is_one_month = first.number == term.number and first.year in (None, term.year)
+            joined[-2:] = [term if is_one_month else term._replace(kind="period")]
+        elif term.kind in ("month", "year") and _dates_a_bond(joined[-3:]):
+            joined.append(term._replace(kind="word"))
+        else:
+            joined.append(term)
+    return joined
+
+
+def _dates_a_bond(before: list[Term]) -> bool:
+    return any(term.text.lower() in ("maturing", "matures", "due", "issued", "auctioned") for term in before)
