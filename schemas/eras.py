@@ -102,6 +102,11 @@ def month_in_table(table: str, applicable_month: date) -> date:
     return add_months(applicable_month, -1) if RATE_TABLES[table].month_is == "data" else applicable_month
 
 
+def own_month(table: str, data_month: date | None) -> date | None:
+    """The same, from a notice's data month. None if the notice has no month, or the table has none."""
+    return month_in_table(table, add_months(data_month, 1)) if data_month and RATE_TABLES[table].month_is else None
+
+
 def was_printed(series: Key, month: date) -> bool:
     """Whether any notice prints this series for `month`, which is the month as the series' table means it."""
     applicable_month = add_months(month, 1) if RATE_TABLES[series.table].month_is == "data" else month

@@ -15,13 +15,13 @@ _MOST_RUNNING_HEAD_LINES = 2
 _FURTHEST_COLUMN_LINES = 120
 
 
-def footnotes_last(lines: Document) -> list[int]:
-    """The lines' indexes, with each footnote moved to the end, so that the text around it joins up."""
-    notes: dict[int, None] = {}
+def footnote_lines(lines: Document) -> set[int]:
+    """The indexes of the lines that are part of a footnote."""
+    notes: set[int] = set()
     for index, line in enumerate(lines):
         if index not in notes and FOOTNOTE_START.match(line.text) and not _is_an_item(line.text):
-            notes |= dict.fromkeys(range(index, _end_of_footnote(lines, index)))
-    return [*(index for index in range(len(lines)) if index not in notes), *notes]
+            notes.update(range(index, _end_of_footnote(lines, index)))
+    return notes
 
 
 def _is_an_item(text: str) -> bool:

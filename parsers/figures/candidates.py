@@ -5,23 +5,24 @@ printed twice is one. Where two statements of a rate differ and no arithmetic ca
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from ...schemas.eras import month_in_table
-from ...schemas.months import add_months, gaps_in
+from ...schemas.eras import own_month
+from ...schemas.months import gaps_in
 from ...schemas.rates import show_rates
 from ...schemas.readings import Key, PrintedRow, Remark
-from ...schemas.tables import ADJUSTED, RATE_TABLES
+from ...schemas.tables import ADJUSTED
 from ..document import Line
 from .prose import where
+from .wording.mentions import AN_EARLIER_MONTH
 from .wording.series import SINGLE_RATE_TABLES
 
 _FEWEST_MONTHS_IN_A_HISTORY = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     row: PrintedRow  # with the month that its own label gives, if it has one
     source: int  # the first line of its table or sentence
@@ -34,79 +35,78 @@ class Choice:
     own: list[Candidate] = field(default_factory=list[Candidate])  # for the notice's month, whatever their labels say
     history: list[Candidate] = field(default_factory=list[Candidate])
     remarks: list[Remark] = field(default_factory=list[Remark])
-
-
-def own_month(table: str, data_month: date | None) -> date | None:
-    has_months = RATE_TABLES[table].month_is is not None
-    return month_in_table(table, add_months(data_month, 1)) if data_month and has_months else None
+    rows: list[PrintedRow] = field(default_factory=list[PrintedRow])  # both kinds, each under its right month
 
 
 def choose(candidates: list[Candidate], data_month: date | None, all_is_read: bool) -> Choice:
     """`all_is_read`: no rate in the notice is left over, so a lone row under another month is a misprint."""
-    choice = Choice()
-    tables: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
-    for each in _without_repeats(candidates):
-        tables[each.source, each.row.key.table].append(each)
+    choice = Choice(history=_histories(candidates, data_month))
     rivals: dict[tuple[Key, bool], list[Candidate]] = defaultdict(list)
-    for table in tables.values():
-        if _is_history(table, data_month):
-            choice.history += table
-            continue
-        for each in table:
+    for each in candidates:
+        if each not in choice.history:
             rivals[each.row.key._replace(month=None), each.row.quoted].append(each)
+    comparisons = _comparisons(rivals.values(), data_month)
     in_history = {each.row.key for each in choice.history}
-    compared = {
-        (each.source, each.row.key.month)
-        for group in rivals.values()
-        for each in group
-        if not _is_own(each, data_month) and any(_is_own(other, data_month) for other in group)
-    }
-    for (key, _), group in rivals.items():
-        primary = [each for each in group if not each.is_secondary]
-        own = [each for each in primary if _is_own(each, data_month)]
-        own = [each for each in own if not _is_introduced_as_another(each, data_month)] or own
-        own = own or [each for each in group if _is_own(each, data_month)][:1]
-        if not own and key._replace(month=own_month(key.table, data_month)) not in in_history:
-            others = [each for each in primary if (each.source, each.row.key.month) not in compared]
-            own = _misprinted(others, all_is_read)
+    for (undated, _), group in rivals.items():
+        key = undated._replace(month=own_month(undated.table, data_month))
+        own = _own_rows(group, data_month)
+        if not own and key not in in_history:
+            others = [each for each in group if (each.source, each.row.key.month) not in comparisons]
+            own = _misprinted([each for each in others if not each.is_secondary], all_is_read)
         if key.table in SINGLE_RATE_TABLES and len({each.row.values for each in own}) > 1:
-            choice.remarks.append(_two_readings(key._replace(month=own_month(key.table, data_month)), own))
+            choice.remarks.append(_two_readings(key, own))
         else:
-            choice.own += own
+            choice.own += _without_repeats(own)
+    choice.rows = [
+        _in_month(each.row, data_month) if each in choice.own else each.row
+        for each in candidates
+        if each in choice.own or each in choice.history
+    ]
     return choice
 
 
-def _without_repeats(candidates: list[Candidate]) -> Iterator[Candidate]:
-    first: dict[object, Candidate] = {}
-    for each in sorted(candidates, key=lambda each: each.is_secondary):
-        row = each.row
-        if first.setdefault((row.key, row.quoted, row.values), each).source == each.source or _spans_months(
-            each, candidates
-        ):
-            yield each
+def _without_repeats(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """A repeat within one table stays: some tables give the same 24-month averages beside each plan year."""
+    sources: dict[object, int] = {}
+    return [
+        each for each in candidates if sources.setdefault((each.row.key, each.row.values), each.source) == each.source
+    ]
 
 
-def _spans_months(candidate: Candidate, candidates: list[Candidate]) -> bool:
-    """A history may repeat the row that a sentence gives."""
-    months = {each.row.key.month for each in candidates if each.source == candidate.source}
-    same = [each for each in candidates if each.row.key == candidate.row.key]
-    return len(months) >= _FEWEST_MONTHS_IN_A_HISTORY and all(
-        each is candidate or sum(other.source == each.source for other in candidates) < _FEWEST_MONTHS_IN_A_HISTORY
-        for each in same
-    )
+def _histories(candidates: list[Candidate], data_month: date | None) -> list[Candidate]:
+    tables: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
+    for each in candidates:
+        tables[each.source, each.row.key.table].append(each)
+    return _without_repeats(each for table in tables.values() if _is_history(table, data_month) for each in table)
 
 
 def _is_history(table: list[Candidate], data_month: date | None) -> bool:
-    months = {each.row.key.month for each in table if each.row.key.month and each.row.key.month != date.min}
-    key = table[0].row.key
+    name = table[0].row.key.table
+    months = {each.row.key.month for each in table if each.row.key.month} - {AN_EARLIER_MONTH}
     # A retroactive law restates the months before the notice's own, however few they are.
-    is_restated = key.table == ADJUSTED.name and len(months) > 1 and own_month(key.table, data_month) not in months
-    return (len(months) >= _FEWEST_MONTHS_IN_A_HISTORY or is_restated) and len(gaps_in(months)) < len(months) / 3
+    is_restated = name == ADJUSTED.name and len(months) > 1 and own_month(name, data_month) not in months
+    is_nearly_unbroken = len(gaps_in(months)) < len(months) / 3
+    return (len(months) >= _FEWEST_MONTHS_IN_A_HISTORY or is_restated) and is_nearly_unbroken
+
+
+def _comparisons(groups: Iterable[list[Candidate]], data_month: date | None) -> set[tuple[int, date | None]]:
+    """Each table or sentence, and month, that sets an earlier row beside one that the notice has for its own month."""
+    with_own = (group for group in groups if any(_is_own(each, data_month) for each in group))
+    return {(each.source, each.row.key.month) for group in with_own for each in group if not _is_own(each, data_month)}
+
+
+def _own_rows(group: list[Candidate], data_month: date | None) -> list[Candidate]:
+    own = [each for each in group if _is_own(each, data_month)]
+    primary = [each for each in own if not each.is_secondary]
+    primary = [each for each in primary if not _is_introduced_as_another(each, data_month)] or primary
+    # Arithmetic will prove a row that names the month, so one that names none need not be set against it.
+    dated = [each for each in primary if each.row.key.month and each.row.key.table not in SINGLE_RATE_TABLES]
+    return dated or primary or own[:1]
 
 
 def _is_own(candidate: Candidate, data_month: date | None) -> bool:
     key = candidate.row.key
-    return key.month in (None, own_month(key.table, data_month)) or (data_month is None and key.month != date.min)
+    return key.month in (None, own_month(key.table, data_month)) or (not data_month and key.month != AN_EARLIER_MONTH)
 
 
 def _is_introduced_as_another(candidate: Candidate, data_month: date | None) -> bool:
@@ -116,21 +116,24 @@ def _is_introduced_as_another(candidate: Candidate, data_month: date | None) -> 
 
 def _misprinted(others: list[Candidate], all_is_read: bool) -> list[Candidate]:
     """The rows of the latest month named, which the vote will relabel. Validation tests that they are not stale."""
-    latest = max((each.row.key.month or date.min for each in others), default=date.min)
+    latest = max((each.row.key.month or AN_EARLIER_MONTH for each in others), default=AN_EARLIER_MONTH)
     is_in_doubt = others and others[0].row.key.table in SINGLE_RATE_TABLES and (len(others) > 1 or not all_is_read)
-    return [] if is_in_doubt or latest == date.min else [each for each in others if each.row.key.month == latest]
+    if is_in_doubt or latest == AN_EARLIER_MONTH:
+        return []
+    return [each for each in others if each.row.key.month == latest]
 
 
 def _two_readings(key: Key, rivals: list[Candidate]) -> Remark:
     places = ((each.row.values, Line("", each.row.figures[0].page, each.row.figures[0].line)) for each in rivals)
     readings = " or ".join(dict.fromkeys(f"{show_rates(values)} ({where(line)})" for values, line in places))
-    return Remark(
-        "two_readings", "error", f"The {key} may be {readings}, and nothing in the notice decides.", key.table
-    )
+    message = f"The {key} may be {readings}, and nothing in the notice decides."
+    return Remark("two_readings", "error", message, key.table)
 
 
-def in_month(row: PrintedRow, data_month: date) -> PrintedRow:
+def _in_month(row: PrintedRow, data_month: date | None) -> PrintedRow:
     """The row under the notice's own month. It keeps a label that says otherwise, as `printed_month`."""
+    if not data_month:
+        return row
     month = own_month(row.key.table, data_month)
     outvoted = row.key.month if row.key.month != month else None
     return replace(row, key=row.key._replace(month=month), printed_month=outvoted)

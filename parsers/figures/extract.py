@@ -4,9 +4,9 @@ from ...schemas.notice_ids import year_and_serial
 from ..document import Document, UnreadableNoticeError
 from .boundaries import Item, items_on_pension_rates, number_in_citation
 from .furniture import without_furniture
-from .maturities import with_usual_maturities
 from .notice import Notice, read_notice
 from .recognition import has_a_curves_rows, has_rates_of_a_notice, is_highlight, looks_like_a_rate_notice
+from .tables.maturities import with_usual_maturities
 
 # Stands for the number of a notice that has no heading, until a citation gives it.
 _NO_NUMBER = "2000-0"

@@ -1,15 +1,16 @@
 """Rejoins a sentence that a page or a column has cut in two, when only one way of rejoining it gives a row."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from datetime import date
 from functools import cache
 
 from ...schemas.readings import Key
 from ..document import Document
 from .breaks import breaks
+from .wording.mentions import Mention
 from .wording.passages import Passage, passages_of
-from .wording.statements import StatedRow, Wording, read_wording
+from .wording.statements import StatedRow, read_wording
 
 _MOST_LINES = 8  # of either half
 _MOST_TERMS = 16  # of the second half, up to its rate
@@ -18,12 +19,12 @@ _MOST_TERMS = 16  # of the second half, up to its rate
 def mended_rows(
     lines: Document,
     skipped: Collection[int],
-    wording: Wording,
+    unread_mentions: list[Mention],
     data_month: date | None,
     wanted: Callable[[StatedRow], bool],
-) -> Iterator[StatedRow]:
-    """Rows that use rates which `wording` left unread, and no rate of a row that it read."""
-    unread = {(each.rate.line, each.rate.text) for each in wording.unread}
+) -> list[StatedRow]:
+    """The wanted rows that can be made of unread rates alone, so that mending never takes another row's rate."""
+    unread = {(each.rate.line, each.rate.text) for each in unread_mentions}
     unread_lines = {line for line, _ in unread}
 
     @cache
@@ -50,7 +51,7 @@ def mended_rows(
                     found[row.key._replace(month=None), row.is_quoted].setdefault(values, row)
     rows = [row for readings in found.values() if len(readings) == 1 for row in readings.values()]
     places = [row.mentions[0].rate for row in rows]
-    return (row for row in rows if places.count(row.mentions[0].rate) == 1)
+    return [row for row in rows if places.count(row.mentions[0].rate) == 1]
 
 
 def _reads_as_a_sentence(row: StatedRow) -> bool:

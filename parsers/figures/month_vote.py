@@ -12,6 +12,7 @@ from ...schemas.tables import CURVE, RATE_TABLES
 from ..document import Line
 from .cells import spelled_month
 from .prose import Found, Prose, where
+from .wording.mentions import AN_EARLIER_MONTH
 
 MONTH = r"(?P<month>[a-z]{3,10})\.?(?P<year>20\d\d)(?!\d)"
 
@@ -54,7 +55,7 @@ def _named_month(found: Found) -> date | None:
 
 def votes_of_latest_rows(rows: Iterable[PrintedRow]) -> list[Vote]:
     """A series may also be given for earlier months, to compare. Those rows have no vote."""
-    dated = [row for row in rows if row.key.month and row.key.month != date.min]
+    dated = [row for row in rows if row.key.month and row.key.month != AN_EARLIER_MONTH]
     latest = {row.key.table: row.key.month for row in sorted(dated, key=lambda row: row.key.month or date.min)}
     return votes_of_rows(row for row in dated if row.key.month == latest[row.key.table])
 

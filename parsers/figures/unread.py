@@ -11,7 +11,9 @@ from ...schemas.tables import CURVE, RATE_TABLES
 from ..document import Document
 from .prose import where
 from .wording.mentions import Mention
+from .wording.other_numbers import FLOOR_STEP
 from .wording.passages import Passage
+from .wording.series import SEGMENT_COUNT
 
 _MOST_RATES_SHOWN = 9
 _BY_REFERENCE = ("same", "also appl", "identical", "unchanged", "likewise", "as well")
@@ -34,15 +36,19 @@ def unread_remarks(
         groups[id(mention.passage), mention.series.table if mention.series else None].append(mention)
     known = {value for row in rows if row.key.table != CURVE.name for value in row.values}
     for (_, table), mentions in groups.items():
-        may_be_missing = any(key.table == table or (not table and key.plan_year) for key in missing)
-        if not may_be_missing and (not table or all(each.value in known for each in mentions)):
-            continue  # Prose that explains a rate may well repeat it.
-        is_error = may_be_missing or any(each.names_its_series for each in mentions)
-        rates = ", ".join(each.rate.text for each in mentions[:_MOST_RATES_SHOWN])
-        rates += ", ..." * (len(mentions) > _MOST_RATES_SHOWN)
-        fault = f"makes no whole row of the {RATE_TABLES[table].title}" if table else "does not say what they are"
-        message = f"The text at {where(lines[mentions[0].rate.line])} has rates ({rates}), but {fault}."
-        yield Remark("unread_rates", "error" if is_error else "warning", message, table)
+        if table:
+            may_be_missing = any(key.table == table for key in missing)
+        else:
+            may_be_missing = len(mentions) >= SEGMENT_COUNT and any(key.plan_year for key in missing)
+        # Prose that explains a rate may well repeat it, or name the floor.
+        is_news = table and any(each.value not in known and each.value % FLOOR_STEP for each in mentions)
+        if may_be_missing or is_news:
+            is_error = may_be_missing or any(each.names_its_series for each in mentions)
+            rates = ", ".join(each.rate.text for each in mentions[:_MOST_RATES_SHOWN])
+            rates += ", ..." * (len(mentions) > _MOST_RATES_SHOWN)
+            fault = f"makes no whole row of the {RATE_TABLES[table].title}" if table else "does not say what they are"
+            message = f"The text at {where(lines[mentions[0].rate.line])} has rates ({rates}), but {fault}."
+            yield Remark("unread_rates", "error" if is_error else "warning", message, table)
 
 
 def remarks_on_plan_years(lines: Document, passages: list[Passage], missing: list[Key]) -> Iterator[Remark]:
@@ -51,7 +57,7 @@ def remarks_on_plan_years(lines: Document, passages: list[Passage], missing: lis
         for passage in passages:
             gives_rates = passage.has_rates or any(words in passage.text for words in _BY_REFERENCE)
             if gives_rates and str(key.plan_year) in passage.text and _names_plan_year(passage, key):
-                place = where(lines[passage.pieces[0][0]])
+                place = where(lines[passage.first_line])
                 message = f"The text at {place} seems to give the {key}, but no such row could be read from it."
                 yield Remark("unread_rates", "error", message, key.table)
                 break

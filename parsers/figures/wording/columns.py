@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
-from ....schemas.tables import ADJUSTED, LUMP_SUM, TRANSITIONAL, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.tables import ADJUSTED, LUMP_SUM, TRANSITIONAL, TWENTY_FIVE_YEAR
 from .cues import Kind
-from .series import SEGMENT_TABLES, Series, names_in, series_of_name
+from .series import SEGMENT_COUNT, SEGMENT_TABLES, Series, names_in, series_of_name
 from .terms import Term
 
-SEGMENT_COUNT = 3
 MONTHS: tuple[Kind, ...] = ("month", "earlier", "this month")
 PLAN_YEAR_TABLES = (ADJUSTED.name, TRANSITIONAL.name, LUMP_SUM.name, TWENTY_FIVE_YEAR.name)
 _MOST_WORDS_BETWEEN_HEADINGS = 9
 _JOINS_A_LIST: frozenset[Kind] = frozenset(("comma", "and", "the", "noun", "preposition", "word", "break"))
 _MOST_WORDS_BETWEEN_ITEMS = 6
+_ENDS_OF_A_RANGE = 2
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,10 @@ class Column:
     segment: int | None = None
     month: Term | None = None
     plan_year: int | None = None
+    is_unclear: bool = False  # The headings do not share out evenly, so the rate could be under any of them.
 
 
-def last_list(terms: list[Term], kinds: tuple[Kind, ...], tabular: bool) -> list[Term]:
+def last_list(terms: list[Term], kinds: tuple[Kind, ...], tabular: bool = False) -> list[Term]:
     """The last labels of these kinds that stand together."""
     found: list[Term] = []
     between: list[Term] = []
@@ -92,7 +93,7 @@ def _fitting(labels: list[Term], width: int) -> list[Term]:
     for start in range(len(labels) - 1):
         fitting = labels[start:]
         starts_a_line = not start or labels[start - 1].line != fitting[0].line
-        distinct = len({(term.kind, term.number, term.year) for term in fitting})
+        distinct = len({term.text if term.kind == "earlier" else (term.kind, term.number, term.year) for term in fitting})
         if starts_a_line and not width % len(fitting) and distinct > 1 and not len(fitting) % distinct:
             return fitting
     return []
@@ -108,7 +109,8 @@ def _by_series(terms: list[Term], width: int, segments: list[Term], tabular: boo
         names = names_in(terms, finely)
         for start in range(len(names) - 1, -1, -1):
             columns = list(_expanded(names[start:], terms, segments))
-            if len(columns) == width and len({column.series for column in columns}) > 1:
+            kinds = {each.series._replace(is_unadjusted=False) for each in columns if each.series}
+            if len(columns) == width and len(kinds) > 1:
                 order = [term.number for term in segments[-width:]]
                 if len(order) == width:
                     return [replace(column, segment=at) for column, at in zip(columns, order, strict=True)]
@@ -119,18 +121,19 @@ def _by_series(terms: list[Term], width: int, segments: list[Term], tabular: boo
 def _expanded(names: list[list[Term]], terms: list[Term], segments: list[Term]) -> Iterator[Column]:
     series = [series_of_name(name) for name in names]
     order = [term.number for term in segments[-SEGMENT_COUNT:]] if len(segments) > 1 else range(SEGMENT_COUNT)
+    # As in a table with a row for each segment, or under 'Adjusted First | Adjusted Second | Adjusted Third'.
+    is_one_column_each = len(segments) == 1 or len(segments) == len(names) > SEGMENT_COUNT
     for name, each, years in zip(names, series, _years_of(names, series, terms), strict=True):
         if years and each.table not in PLAN_YEAR_TABLES:
             # '24-month average | 2025 | 2026' has a column for the average, and one for each adjusted year.
             columns = [Column(each), *(Column(Series(ADJUSTED.name), plan_year=year) for year in years)]
         else:
             columns = [Column(each, plan_year=year) for year in years or [None]]
-        if each.table in SEGMENT_TABLES and len(segments) != 1:
+        if each.table in SEGMENT_TABLES and not is_one_column_each:
             yield from (replace(column, segment=at) for column, at in product(columns, order))
-        elif each.table == WEIGHTED.name:
-            yield from [Column(each)] * (
-                max(2, sum(bool(term.number) for term in name if term.subject)) if each.is_range else 1
-            )
+        elif each.is_range:
+            percentages = sum(bool(term.number) for term in name if term.subject)
+            yield from [Column(each)] * max(_ENDS_OF_A_RANGE, percentages)
         else:
             yield from columns
 

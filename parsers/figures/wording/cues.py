@@ -21,7 +21,7 @@ Kind = Literal[
 ]  # fmt: skip
 
 SUBJECTS: dict[Subject, str] = {
-    "spot": "spot, one-month/single-month [average] segment, monthly segment",
+    "spot": "spot, one-month/single-month, monthly segment, unsmoothed, unaveraged",
     "lump sum": """minimum present value/values, present value segment, lump sum/sums, single sum/sums, MPV,
         417(e), 417(e)(3), 417(e)(3)(D), applicable interest rates""",
     "24-month": "24/twenty-four month/months, two-year/2-year average/averages, smoothed, funding segment",
@@ -29,7 +29,7 @@ SUBJECTS: dict[Subject, str] = {
         stabilization, constrained, 25-year [average] [segment] [rate] limit/limits/adjustment/corridor/corridors,
         after/with/within/applying [the] 25-year, funding relief, as limited""",
     "unadjusted": "unadjusted, non-adjusted, unstabilized, non-stabilized, unconstrained, pre-corridor/pre-adjustment",
-    "25-year": "25/twenty-five year/years",
+    "25-year": "25/twenty-five year/years, long-term/long-run average/averages, quarter-century",
     "transitional": "transitional, transition, blended, phase-in/phased-in",
     "treasury": "Treasury/Treasuries, 30/thirty year, long bond, 417(e)(3)(A)(ii)(II)",
     "composite": "composite [corporate]",
@@ -54,16 +54,17 @@ GRAMMAR: dict[Kind, str] = {
     "earlier": """last/prior/previous/preceding/earlier month/months/year/years, month/year earlier/ago/before/prior,
         12/twelve/24/six/three months earlier/ago/before, previously, formerly, last/prior/previous notice,
         prior/previous/earlier/old [rate/rates/figure/figures/value/values], same month [of] last year""",
-    "this month": "this/current/latest month, current, new rate/rates",
+    "this month": "this/current/latest/following/next month, current, now, new rate/rates",
     "every year": "all/both/each/every/either [of] [the/these/those] [two/three] [plan] year/years",
     "comparison": """compared/compares/compare/comparison with/to/against, versus, vs, against, from, than, unlike,
-        same as, instead of, rather than, replacing/replaces/replace, after, following, relative to""",
+        instead of, rather than, replacing/replaces/replace, after, following, relative to""",
     "change": """up, down, change/changes/changed, increase/increases/increased, decrease/decreases/decreased,
         rise/rises/rose/risen, fall/falls/fell/fallen, decline/declines/declined, drop/drops/dropped, gain/gained,
         climbed, slipped, eased, moved, difference/differences, movement""",
     "margin": "[percentage] point/points, of a [percentage] point, higher, lower, above, below, more, less, pp",
     "aside": """which, whose, taking/takes/take into account, based on, using, reflecting/reflects/reflect,
-        including/includes, incorporating, given, derived/computed/calculated from, used, because""",
+        including/includes, incorporating, given, derived/computed/calculated from, used, because,
+        parentheses/brackets""",
     "negation": "without, not, before, prior to, disregarding, ignoring, excluding, no",
     "floor": "deemed, floor, treated as, less than, raised/increased to, at least, counts/count as",
     "citation": "stated/given/shown/noted above, published in",
@@ -77,7 +78,7 @@ GRAMMAR: dict[Kind, str] = {
     # These only look like the cues inside them.
     "word": """Treasury Department/regulation/regulations, Department/Secretary of [the] Treasury,
         Treasury and the IRS/Service/Internal, first/second/third day/month/time/table/quarter/half/business,
-        first five/5, first plan year, third party, prior/previous/preceding 24/48 months, current plan year,
+        one-month lookback/stability, first five/5, first plan year, third party, prior/previous/preceding 24/48 months, current plan year,
         data from, corporate bond [monthly] yield curve,
         corporate bond segment, set forth below, shown/listed/table/chart below""",
 }

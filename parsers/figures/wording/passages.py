@@ -13,7 +13,9 @@ _ABBREVIATION = re.compile(
     r"(?:\b(?:Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mrs?|Ms|No|Rev|Proc|Rul|Pub|Sec|Seg|Avg|Adj|Min|Max|Wtd"
     r"|Unadj|Treas|vs|v|mo|yr|[A-Z]|e\.g|i\.e)|^\(?\w{1,2})$"
 )
-_ENDS_WITH_A_RATE = re.compile(r"\d\.\d\d(?: ?%| percent)?\)?$")
+_ENDS_WITH_A_RATE = re.compile(r"(?<!the )(?<!\ba )\d\.\d\d(?: ?%| percent)?\)?$")  # but not 'the 4.75 percent'
+_LONGEST_ENDING = 16
+_STARTS_LIKE_PROSE = re.compile(r"[A-Z][a-z]*,? [a-z]+ [a-z]+")
 _STARTS_A_SENTENCE = re.compile(r"[A-Z][a-z]*,? .*\b(?:is|are|was|were|provides|specifies|shows|gives|lists)\b|The ")
 _HEADING = re.compile(r"[^a-z]*[A-Z]{4}[^a-z]*|(?:Section|Part|Table|Appendix) [\dIVXA-Z-]{1,7}(?:[.:] .*)?")
 _MOST_HEADING_WORDS = 10
@@ -22,6 +24,10 @@ _MOST_HEADING_WORDS = 10
 @dataclass
 class Passage:
     pieces: list[tuple[int, str]]  # (line index, the part of that line)
+
+    @property
+    def first_line(self) -> int:
+        return self.pieces[0][0]
 
     @cached_property
     def text(self) -> str:
@@ -72,8 +78,10 @@ def _pieces(line: str, following: str) -> list[tuple[str, bool]]:
 
 
 def _ends_without_a_full_stop(text: str, following: str) -> bool:
-    """A table ends before a heading or a sentence, and so does a heading."""
-    if _ENDS_WITH_A_RATE.search(text, max(0, len(text) - 16)):
+    """A table ends before a heading or a sentence, and a heading ends before a sentence."""
+    if _ENDS_WITH_A_RATE.search(text, max(0, len(text) - _LONGEST_ENDING)):
         is_heading = _HEADING.fullmatch(following) and not RATE.search(following) and " " in following
         return bool(is_heading or _STARTS_A_SENTENCE.match(following))
+    if text.isupper() and _STARTS_LIKE_PROSE.match(following) and not RATE.search(following):
+        return True
     return bool(_STARTS_A_SENTENCE.match(following) and Passage([(0, text)]).heading and text[-1].isalpha())

@@ -6,19 +6,17 @@ before it. The second is in a comparison, and has 'in April' after it. The 0.10 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations, pairwise
+from itertools import pairwise
 
-from ....schemas.rates import basis_points
 from .cues import Kind
+from .other_numbers import without_other_numbers
 from .terms import Term
 
-# In basis points. No published rate has been under the first, and no change over the second.
-_LOWEST_RATE, _LARGEST_CHANGE = 45, 200
 _BETWEEN_RATES: frozenset[Kind] = frozenset(("comma", "and", "break", "blank", "stop"))
 _OPENS_AN_ASIDE: frozenset[Kind] = frozenset(("comparison", "aside", "open"))
 _ENDS_A_PHRASE: frozenset[Kind] = frozenset(("comma", "stop", "and", "break", "close", "change", "to", "verb"))
-_SECURITIES = frozenset(("bond", "bonds", "coupon", "note", "security", "issue"))
-LABELS: frozenset[Kind] = frozenset(("subject", "segment", "month", "earlier", "this month", "year", "every year"))
+_OPENS_A_CLAUSE = ("which", "whose", "because", "when")
+_LABELS: frozenset[Kind] = frozenset(("subject", "segment", "month", "earlier", "this month", "year", "every year"))
 
 
 @dataclass
@@ -40,20 +38,27 @@ class Run:
         return any(term.kind == "comparison" for term in self.aside)
 
 
-def value_of(rate: Term) -> int:
-    return basis_points(rate.text.rstrip("%"))
-
-
 def is_tabular(terms: list[Term]) -> bool:
-    """Whether rates end lines, as they do in a table or a list, and not in a sentence."""
+    """Whether rates end lines, as they do in a table or a list. In a sentence they do so only by chance."""
     kinds = [term.kind for term in terms if term.kind not in ("close", "blank")]
     pairs = list(pairwise(kinds))
-    return ("rate", "break") in pairs or ("break", "rate") in pairs or ("verb" not in kinds and "break" in kinds)
+    has_rows = ("rate", "break") in pairs or ("break", "rate") in pairs or ("verb" not in kinds and "break" in kinds)
+    return has_rows and not _is_a_sentence(terms)
+
+
+def _is_a_sentence(terms: list[Term]) -> bool:
+    """Whether a verb leads straight to the first rate, and no colon ends a line."""
+    first_rate = next((at for at, term in enumerate(terms) if term.kind == "rate"), 0)
+    verb = max((at for at, term in enumerate(terms[:first_rate]) if term.kind == "verb"), default=None)
+    if verb is None or any(term.text == ":" and following.kind == "break" for term, following in pairwise(terms[verb:])):
+        return False
+    between = terms[verb:first_rate]
+    return not any(term.text == ":" for term in between) and sum(term.kind == "break" for term in between) <= 1
 
 
 def runs_of(terms: list[Term], tabular: bool) -> list[Run]:
     kept = [term for term in terms if tabular or term.kind not in ("break", "blank")]
-    runs, gaps = _grouped(_without_plain_brackets(_without_other_numbers(_with_ranges_marked(kept))), tabular)
+    runs, gaps = _grouped(_without_plain_brackets(without_other_numbers(_with_false_comparisons_mended(kept))), tabular)
     in_brackets: list[Term] = []
     for index, run in enumerate(runs):
         gap = gaps[index][len(runs[index - 1].after) if index else 0 :]
@@ -63,57 +68,26 @@ def runs_of(terms: list[Term], tabular: bool) -> list[Run]:
     return runs
 
 
-def _with_ranges_marked(terms: list[Term]) -> list[Term]:
+def _with_false_comparisons_mended(terms: list[Term]) -> list[Term]:
     """In 'the range is from 4.20 to 4.90', 'from' compares nothing. Nor does 'after' in 'after adjustment'."""
-    marked: list[Term] = []
-    in_range = False
-    for term, following in pairwise([*terms, Term("stop", "", 0)]):
-        in_range = term.subject in ("range", "weighted") or (in_range and term.kind != "change")
-        is_limit = in_range and term.text.lower() in ("from", "than") and following.kind in ("rate", "the", "word")
-        is_step = term.text.lower() == "after" and _is_adjustment(terms[len(marked) + 1 : len(marked) + 6])
-        marked.append(
-            term._replace(kind="preposition") if term.kind == "comparison" and (is_limit or is_step) else term
-        )
-    return marked
-
-
-def _is_adjustment(terms: list[Term]) -> bool:
-    return any(term.subject in ("adjusted", "25-year") for term in terms)
-
-
-def _without_other_numbers(terms: list[Term]) -> list[Term]:
-    """Leaves out changes ('up 0.14') and coupons ('the 4.75 percent bond')."""
-    values = [abs(value_of(term)) for term in terms if term.kind == "rate"]
-    speaks_of_change = any(term.kind in ("change", "margin") for term in terms)
-    differences = {abs(a - b) for a, b in combinations(values, 2)} if speaks_of_change else set[int]()
-    kept: list[Term] = []
-    after_a_change = False
+    mended: list[Term] = []
+    is_about_a_range = any(term.subject in ("range", "weighted") for term in terms)
+    has_changed = False
     for at, term in enumerate(terms):
-        if term.kind != "rate":
-            after_a_change = term.kind == "change" or (after_a_change and _leads_to_a_change(term))
-        elif _is_coupon(terms[max(0, at - 1) : at + 4], term):
-            continue
-        elif (size := abs(value_of(term))) < _LARGEST_CHANGE:
-            is_named = after_a_change or any(each.kind == "margin" for each in terms[at + 1 : at + 2])
-            is_evident = speaks_of_change and (size < _LOWEST_RATE or (size < 100 and size in differences))
-            if is_named or is_evident or term.text[0] in "+-":
-                continue
-        kept.append(term)
-    return kept
+        has_changed = term.kind == "change" or (has_changed and term.subject != "range")
+        word, following = term.text.lower(), terms[at + 1 : at + 6]
+        is_limit = is_about_a_range and not has_changed and word in ("from", "than") and _leads_to_a_limit(following)
+        is_step = word in ("after", "following") and any(each.subject in ("adjusted", "25-year") for each in following)
+        mended.append(term._replace(kind="preposition") if term.kind == "comparison" and (is_limit or is_step) else term)
+    return mended
 
 
-def _leads_to_a_change(term: Term) -> bool:
-    return term.kind in ("of", "comma", "and") or term.text.lower() == "by"
-
-
-def _is_coupon(around: list[Term], rate: Term) -> bool:
-    """'The 4.75 percent Treasury bond' names a bond."""
-    following = [term for term in around[2:] if term.subject != "treasury"]
-    return around[0].kind == "the" and around[1] is rate and bool(following) and following[0].text in _SECURITIES
+def _leads_to_a_limit(following: list[Term]) -> bool:
+    return bool(following) and following[0].kind in ("rate", "the", "word", "subject")
 
 
 def _without_plain_brackets(terms: list[Term]) -> list[Term]:
-    """Brackets with no rate in them are read as if they were not there, but for a comparison, which goes with them."""
+    """Brackets with no rate in them are read as if they were not there. A remark in brackets goes with them."""
     kept: list[Term] = []
     opened: list[int] = []
     for term in terms:
@@ -122,8 +96,10 @@ def _without_plain_brackets(terms: list[Term]) -> list[Term]:
         elif term.kind == "close" and opened:
             start = opened.pop()
             inside = kept[start + 1 :]
-            if not any(each.kind == "rate" for each in inside):
-                is_remark = any(each.kind in ("comparison", "change", "aside", "verb") for each in inside)
+            kinds = {each.kind for each in inside}
+            is_bare_comparison = [each.kind for each in kept[max(0, start - 1) :]] == ["rate", "open", "rate"]
+            if "rate" not in kinds or is_bare_comparison:  # as in '5.37 (5.23)'
+                is_remark = is_bare_comparison or kinds & {"comparison", "change", "aside", "verb"}
                 kept[start:] = [] if is_remark else [each for each in inside if each.kind != "comma"]
                 continue
         kept.append(term)
@@ -190,8 +166,8 @@ def _ends_the_aside(aside: list[Term], rest: list[Term]) -> bool:
     if aside[0].kind == "open":
         return term.kind == "close"
     if term.kind == "verb":
-        has_no_verb_of_its_own = aside[0].text.lower() not in ("which", "whose", "because")
-        return has_no_verb_of_its_own or any(each.kind == "verb" for each in aside)
+        needs_a_verb = any(each.text.lower() in _OPENS_A_CLAUSE for each in aside)
+        return not needs_a_verb or any(each.kind == "verb" for each in aside)
     if term.kind == "comma":
         return not (len(rest) > 1 and rest[1].text.lower() in ("which", "when")) and aside[-1].kind != "verb"
     if aside[0].kind == "comparison" and (term.kind == "to" or term.text.lower() == "at"):
@@ -227,7 +203,7 @@ def _ends_the_phrase(gap: list[Term], at: int) -> bool:
         # A list goes on: 'for the first, second, and third segments', 'for 2025 and 2026'.
         earlier = [term for term in gap[:at] if term.kind not in ("comma", "and", "the")][-1:]
         later = [term for term in gap[at:] if term.kind not in ("comma", "and", "the")]
-        is_list = earlier and later and earlier[0].kind == later[0].kind and later[0].kind in LABELS
+        is_list = earlier and later and earlier[0].kind == later[0].kind and later[0].kind in _LABELS
         return not is_list or (later[0].kind != "year" and not _list_goes_on(later, gap[at:]))
     return gap[at].kind in _ENDS_A_PHRASE or gap[at].kind in _OPENS_AN_ASIDE
 

@@ -8,6 +8,7 @@ from .cues import Subject
 from .terms import Term
 
 TREASURY_BASIS, CORPORATE_BASIS = "treasury_30_year", "corporate"
+SEGMENT_COUNT = 3
 OTHER = "other"  # stands in for a table's name, for a rate that is in none
 SINGLE_RATE_TABLES = (tables.TREASURY.name, tables.COMPOSITE.name)
 SEGMENT_TABLES = tuple(
@@ -16,6 +17,8 @@ SEGMENT_TABLES = tuple(
         tables.SPOT, tables.LUMP_SUM, tables.AVERAGE, tables.ADJUSTED, tables.TRANSITIONAL, tables.TWENTY_FIVE_YEAR
     )
 )  # fmt: skip
+# Since 2012 these two tables have held the same rates.
+TWINS = {tables.SPOT.name: tables.LUMP_SUM.name, tables.LUMP_SUM.name: tables.SPOT.name}
 
 _TABLES: dict[Subject, str] = {
     "spot": tables.SPOT.name,
@@ -53,6 +56,7 @@ _GOES_ON_WITH: dict[Subject | None, tuple[Subject, ...]] = {
     "range": ("range",),
     "other": ("treasury", "other"),
 }
+_OF_A_WEIGHTED_AVERAGE = {"weighted", "treasury", "corporate", "composite", "range", "adjusted"}
 _NEGATION_REACH = 7  # terms, as in 'without regard to the limits of the corridor'
 
 
@@ -63,7 +67,15 @@ class Series(NamedTuple):
     is_range: bool = False
 
 
-def with_negations_applied(terms: list[Term]) -> list[Term]:
+def in_context(terms: list[Term]) -> list[Term]:
+    """The terms, with the meanings that the words around them alter."""
+    subjects = {term.subject for term in terms if term.subject}
+    if "weighted" in subjects and subjects <= _OF_A_WEIGHTED_AVERAGE:  # Here a 'corridor' is the permissible range.
+        return [term._replace(subject="range") if term.subject == "adjusted" else term for term in terms]
+    return _with_negations_applied(terms)
+
+
+def _with_negations_applied(terms: list[Term]) -> list[Term]:
     """'Without adjustment' means unadjusted, and 'without regard to a 24-month average' names no series."""
     applied: list[Term] = []
     reach = 0
@@ -123,6 +135,8 @@ def series_of_name(name: Iterable[Term], qualifiers: Iterable[Term] = ()) -> Ser
     head = next((subject for subject in subjects if subject != "corporate"), subjects[0])
     if head in ("treasury", "composite") and "weighted" in subjects:
         head = "weighted"
+    if head == "spot" and "24-month" in subjects:  # 'the average of the spot rates for the 24 months'
+        head = "24-month"
     if head in ("weighted", "range"):
         basis = next((_BASES[subject] for subject in everything if subject in _BASES), None)
         return Series(tables.WEIGHTED.name, basis, is_range=head == "range")
@@ -139,7 +153,8 @@ def series_in_clause(terms: list[Term], incidental: list[Term]) -> list[Series]:
     main, minor = terms[start:], [*terms[:start], Term("stop", "", 0), *incidental]
     names = names_in(main)
     if main and main[-1].kind == "of":  # '... rests on 25-year averages of 3.22'
-        names = names[-1:] + names[:-1]
+        last_comma = max((at for at, term in enumerate(main) if term.kind == "comma"), default=0)
+        names = (names_in(main[last_comma:]) or names)[-1:] + names
     if any(term.subject == "other" for term in main):
         return [Series(OTHER)]
     found = list(_series_of_names(names + names_in(minor), [*main, *minor]))

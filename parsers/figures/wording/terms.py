@@ -7,15 +7,23 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ....schemas.months import add_months
+from ....schemas.rates import basis_points
 from ..cells import spelled_month
 from .cues import BEGINNINGS, MEANINGS, Kind, Subject
 
 RATE = re.compile(
-    r"(?<![\d.$/])(?<![Ss]ection )(?<!\u00a7 )(?<!\u00a7)(?:[12]?\d\.\d\d(?![\dA-Z(]|\.\d\d)|\d\.\d(?= ?%| percent))"
-    r"|(?<=\.\d\d[ ,] )\d\.\d(?!\d)|(?<=\.\d\d )\d\.\d(?!\d)|(?<![\d.])\d\.\d(?=,? \d\.\d\d)|(?<=[ (+-])\.\d\d(?!\d)"
+    r"""
+    (?<![\d.$]) (?<![Ss]ection\ ) (?<!\u00a7\ ) (?<!\u00a7)     # not part of a number, a sum or a citation
+    (?: [12]?\d\.\d\d (?![\dA-Z(]|\.\d\d)                      # 5.37
+      | \d\.\d (?=\ ?%|\ percent) )                            # 5.3 percent
+    | (?<=\.\d\d[ ,]\ ) \d\.\d (?!\d) | (?<=\.\d\d\ ) \d\.\d (?!\d)  # 5.3 after another rate
+    | (?<![\d.]) \d\.\d (?=,?\ \d\.\d\d)                       # 5.3 before another rate
+    | (?<=[ (+-]) \.\d\d (?!\d)                                # .37
+    """,
+    re.VERBOSE,
 )
 _ATOM = re.compile(
-    rf"(?P<rate>(?:(?<![^ (])[+-])?(?:{RATE.pattern})%?)(?:\.\d\b)?"
+    rf"(?P<rate>(?:(?<![^ (])[+-])?(?x:{RATE.pattern})%?)(?:\.\d\b)?"
     r"|(?<![\d/])(?P<numeric_month>(?:0?[1-9]|1[0-2])/(?:\d\d?/)?(?:19|20)\d\d|(?:0[1-9]|1[0-2])-20\d\d"
     r"|(?<!Notice )(?<!Table )20\d\d[-/](?:0[1-9]|1[0-2])(?:-\d\d)?(?! I\.?R))(?!\d)"
     r"|(?P<limit>(?:90|10\d|110|120) ?(?:%|percent\b))"
@@ -27,6 +35,7 @@ _ATOM = re.compile(
 _MARKS: dict[str, Kind] = {",": "comma", "(": "open", "[": "open", ")": "close", "]": "close", "=": "verb"}
 _SILENT = frozenset(("percent", "pct", "s", "respectively"))
 _YEAR = re.compile(r"(?:19|20)\d\d")
+_ORDINAL_HEADINGS = ("First", "Second", "Third")
 _LAST_DAY = 31
 _LONGEST_SPAN_OF_YEARS = 4
 _SHORTEST_CUE_IN_A_RUN_OF_WORDS = 5
@@ -44,20 +53,33 @@ class Term(NamedTuple):
     year: int | None = None  # of a month
     day: int | None = None
 
+    @property
+    def value(self) -> int:
+        """A rate in basis points."""
+        return basis_points(self.text.rstrip("%"))
+
     def month_near(self, near: date) -> date:
         """The month that the term names. One with no year is the last such month up to the one after `near`."""
         latest = add_months(near, 1)
         return date(self.year or latest.year - (self.number > latest.month), self.number, 1)
 
 
+class _Atom(NamedTuple):
+    """A word, a number or a mark. `kind` is the name of the group in `_ATOM` that matched."""
+
+    kind: str
+    text: str
+    line: int
+
+
 def terms_of(pieces: Iterable[tuple[int, str]]) -> list[Term]:
     """`pieces` are (line index, text). A 'break' stands where a line ends and the next seems to start afresh."""
-    atoms = [(kind, text, line) for line, piece in pieces for kind, text in _atoms(piece)]
+    atoms = [_Atom(kind, text, line) for line, piece in pieces for kind, text in _atoms(piece)]
     terms: list[Term] = []
     at = 0
     while at < len(atoms):
         term, after = _next_term(atoms, at)
-        starts_a_line = at and atoms[at - 1][2] != term.line
+        starts_a_line = at and atoms[at - 1].line != term.line
         if starts_a_line and terms and terms[-1].kind not in _LEADS_ON and not term.text[0].islower():
             terms.append(Term("break", "", term.line))
         if term.text.lower() not in _SILENT:
@@ -89,23 +111,31 @@ def _parted(letters: str) -> Iterator[str]:
     yield from filter(None, [letters[start:]])
 
 
-def _next_term(atoms: list[tuple[str, str, int]], at: int) -> tuple[Term, int]:
-    """The term that begins at this atom, and the atom after it."""
-    kind, text, line = atoms[at]
-    if kind != "text":
-        return _term_of_one_atom(kind, text, line), at + 1
-    spelling, longest = "", (Term("year", text, line, number=int(text)) if _YEAR.fullmatch(text) else None, at + 1)
+def _next_term(atoms: list[_Atom], at: int) -> tuple[Term, int]:
+    """The term that begins at this atom, and the place of the atom after it. The longest cue wins."""
+    first = atoms[at]
+    if first.kind != "text":
+        return _term_of_one_atom(*first), at + 1
+    is_year = _YEAR.fullmatch(first.text)
+    term, after = Term("year" if is_year else "word", first.text, first.line, number=int(is_year[0]) if is_year else 0), at + 1
+    spelling = ""
     for end in range(at, len(atoms)):
-        spelling += atoms[end][1].lower()
-        if spelling not in BEGINNINGS or atoms[end][0] != "text":
+        spelling += atoms[end].text.lower()
+        if spelling not in BEGINNINGS or atoms[end].kind != "text":
             break
-        if meaning := MEANINGS.get(spelling):
-            cue, value = meaning
-            is_next_rows_number = cue == "segment" and atoms[end][2] != line and atoms[end][1].isdecimal()
-            if (cue != "month" or text[0].isupper()) and not is_next_rows_number:
-                subject, number = (value, 0) if isinstance(value, str) else (None, value or 0)
-                longest = Term(cue, text + spelling[len(text) :], line, subject, number), end + 1
-    return longest[0] or Term("word", text, line), longest[1]
+        if (meaning := MEANINGS.get(spelling)) and _can_mean(meaning[0], first, atoms[end]):
+            kind, value = meaning
+            subject, number = (value, 0) if isinstance(value, str) else (None, value or 0)
+            term, after = Term(kind, first.text + spelling[len(first.text) :], first.line, subject, number), end + 1
+    return term, after
+
+
+def _can_mean(kind: Kind, first: _Atom, last: _Atom) -> bool:
+    """'may' is no month. And headings on two lines only seem to join up, as 'Third' does with 'Month' below it."""
+    if kind == "month":
+        return first.text[0].isupper()
+    is_false_join = last.text.isdecimal() if kind == "segment" else kind == "word" and first.text in _ORDINAL_HEADINGS
+    return last.line == first.line or not is_false_join
 
 
 def _term_of_one_atom(kind: str, text: str, line: int) -> Term:
@@ -128,19 +158,18 @@ def _with_dates(terms: list[Term]) -> list[Term]:
     for term in terms:
         if term.kind == "word" and term.text[0] in "'\u2019":
             term = term._replace(kind="year", number=2000 + int(term.text[1:]))
-        last = joined[-1] if joined else None
-        if term.kind == "year" and last and last.kind == "word" and (number := spelled_month(last.text)):
-            joined[-1] = last._replace(kind="month", number=number)
-        between = bool(last and last.kind in ("comma", "of", "break"))
-        month = joined[-1 - between] if len(joined) > between else None
-        if month and month.kind == "month" and not month.year:
-            if term.kind == "year":
-                joined[-1 - between :] = [month._replace(year=term.number)]
-                continue
-            if term.kind == "word" and term.text.isdecimal() and int(term.text) <= _LAST_DAY and not between:
-                joined[-1] = month._replace(day=int(term.text))
-                continue
-        joined.append(term)
+        if term.kind == "year" and joined and joined[-1].kind == "word" and (number := spelled_month(joined[-1].text)):
+            joined[-1] = joined[-1]._replace(kind="month", number=number)  # misspelt, as 'Feburary' was
+        gap = joined[-1].kind if joined and joined[-1].kind in ("comma", "of", "break") else None
+        at = len(joined) - 1 - bool(gap)
+        is_open = at >= 0 and joined[at].kind == "month" and not joined[at].year
+        is_day = term.kind == "word" and term.text.isdecimal() and int(term.text) <= _LAST_DAY
+        if is_open and term.kind == "year":
+            joined[at:] = [joined[at]._replace(year=term.number)]
+        elif is_open and is_day and gap in (None, "break"):
+            joined[at:] = [joined[at]._replace(day=int(term.text))]
+        else:
+            joined.append(term)
     return joined
 
 
@@ -153,13 +182,19 @@ def _with_spans(terms: list[Term]) -> list[Term]:
         if is_span and term.kind == "year" and 0 < term.number - first.number <= _LONGEST_SPAN_OF_YEARS:
             joined[-1:] = (term._replace(number=year) for year in range(first.number + 1, term.number + 1))
         elif is_span and term.kind == "month":
-            is_one_month = first.number == term.number and first.year in (None, term.year)
-            joined[-2:] = [term if is_one_month else term._replace(kind="period")]
+            joined[-2:] = [_period(first, term)]
         elif term.kind in ("month", "year") and _dates_a_bond(joined[-3:]):
             joined.append(term._replace(kind="word"))
         else:
             joined.append(term)
     return joined
+
+
+def _period(first: Term, last: Term) -> Term:
+    is_in_one_year = first.year in (None, last.year)
+    if is_in_one_year and last.year and (first.number, last.number) == (1, 12):
+        return Term("year", last.text, last.line, number=last.year)
+    return last if is_in_one_year and first.number == last.number else last._replace(kind="period")
 
 
 def _dates_a_bond(before: list[Term]) -> bool:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from ...schemas.law import MATURITIES
-from ...schemas.readings import Figure
-from ..document import Line
-from .cells import Cell, blocks_of, is_header
-from .prose import Prose
+from ....schemas.law import MATURITIES
+from ....schemas.readings import Figure
+from ...document import Line
+from ..cells import Cell, blocks_of, is_header
+from ..prose import Prose
 
 _MATURITY = re.compile(r"\d{1,3}\.[05]")
 _MOST_COLUMNS = 20

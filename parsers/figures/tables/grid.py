@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-from .breaks import FOOTNOTE_START
-from .cells import Cell, Kind, cells_of, is_header
-from .prose import Prose
+from ..breaks import FOOTNOTE_START
+from ..cells import Cell, Kind, cells_of, is_header
+from ..prose import Prose
 
 _LEAD_IN_END = re.compile(r"asfollows|shownbelow|(?<=[a-z]):(?!//)")
 _CAPTION = re.compile(r"24month(?:average)?segmentrates|weightedaveragerates|valuesegmentrates|historicalspot")

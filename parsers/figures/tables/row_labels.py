@@ -8,8 +8,8 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...schemas.months import months_between
-from .cells import Cell, spelled_month
+from ....schemas.months import months_between
+from ..cells import Cell, spelled_month
 from .grid import Grid, MalformedTableError
 
 
@@ -24,8 +24,8 @@ def row_labels(grid: Grid, count: int, expected: date | None) -> list[Label]:
     years = [cell.year for cell in grid.of_kind("year")]
     if not months and len(years) == count:
         return [Label(None, year) for year in years]
-    if not months and not years and count == 1:
-        return [Label(None, None)]
+    if not months and not years and _is_one_row_repeated(grid, count):
+        return [Label(None, None)] * count
     if len(months) == count and len(years) == count:
         return [Label(date(year, month, 1), None) for year, month in zip(years, months, strict=True)]
     if len(months) == count == 1 and not years and expected:
@@ -34,6 +34,12 @@ def row_labels(grid: Grid, count: int, expected: date | None) -> list[Label]:
     if len(months) == count and len(years) == 2 * count:
         return _months_and_plan_years(grid.cells, months, years, expected)
     raise MalformedTableError(f"{len(months)} months and {len(years)} years do not label {count} rows of rates")
+
+
+def _is_one_row_repeated(grid: Grid, count: int) -> bool:
+    """A converter may print a table twice."""
+    rates = [cell.text for cell in grid.of_kind("number")]
+    return rates == rates[: len(rates) // count] * count
 
 
 def _months_and_plan_years(

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from ..document import Document
+from ...document import Document
 
 _CELL = re.compile(
     r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}\.\d\d?|\d{1,3}))(?P<unit> ?(?i:years?|yrs?\.?))?(?: ?%| percent)?(?: |$)"

@@ -1,10 +1,9 @@
 """Puts a table's rates into rows, whether they came a row a line, or a cell a line in columns or blocks."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import groupby
 
-from .cells import Cell, blocks_of
+from ..cells import Cell, blocks_of
 from .grid import Grid, MalformedTableError
 
 Rows = list[list[Cell]]
@@ -26,18 +25,6 @@ def rows_of_rates(grid: Grid, width: int) -> tuple[Rows, bool]:
         rows += rows_from_blocks(rates, _block_widths(cells, count, width) if is_broken and count > 1 else [width])
         in_blocks |= is_broken
     return rows, in_blocks
-
-
-def without_repeated_rows(grid: Grid) -> Grid:
-    """A converter may print a table twice, and a typesetter may repeat its first row on the next page."""
-    lines = [list(line) for _, line in groupby(grid.cells, lambda cell: cell.line)]
-    whole = {tuple(cell.text for cell in line): line for line in reversed(lines)}
-    kept = (
-        line
-        for line in lines
-        if not 1 < len(_rates(line)) < len(line) or whole[tuple(cell.text for cell in line)] is line
-    )
-    return replace(grid, cells=[cell for line in kept for cell in line])
 
 
 def rows_from_blocks(rates: list[Cell], widths: Iterable[int]) -> Rows:
