@@ -130,6 +130,15 @@ def tables_of_month(applicable_month: date) -> list[Key]:
     return keys
 
 
+def is_in_its_own_months_notice(key: Key) -> bool:
+    """Whether the notice of the row's own month prints it, so that a later notice can only be repeating it."""
+    assert key.month
+    if key.table == RANGES.name:
+        return key.high_percent in high_percents(key.basis or "", key.month)
+    applicable_month = add_months(key.month, 1) if RATE_TABLES[key.table].month_is == "data" else key.month
+    return any(each.covers(key) for each in tables_of_month(applicable_month))
+
+
 def required_tables(applicable_month: date | None, present: Iterable[Key] = ()) -> list[Key]:
     """Keys that some row of a notice must match. A notice with no month gives 25-year averages.
 

@@ -1,7 +1,8 @@
 """Chooses, from all the rows that a notice prints, those that it is there to give.
 
-A row for an earlier month is a comparison, and is left out, unless it is part of a history of several months. A row
-printed twice is one. Where two statements of a rate differ and no arithmetic can decide, neither is given.
+A row for an earlier month is a comparison, and is left out, unless it is part of a history that earlier notices
+did not give. A row printed twice is one. Where two statements of a rate differ and no arithmetic can decide,
+neither is given.
 """
 
 from collections import defaultdict
@@ -9,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from ...schemas.eras import own_month
+from ...schemas.eras import is_in_its_own_months_notice, own_month
 from ...schemas.months import gaps_in
 from ...schemas.rates import show_rates
 from ...schemas.readings import Key, PrintedRow, Remark
@@ -74,19 +75,22 @@ def _without_repeats(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def _histories(candidates: list[Candidate], data_month: date | None) -> list[Candidate]:
-    tables: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
+    tables: dict[int, list[Candidate]] = defaultdict(list)
     for each in candidates:
-        tables[each.source, each.row.key.table].append(each)
+        tables[each.source].append(each)
     return _without_repeats(each for table in tables.values() if _is_history(table, data_month) for each in table)
 
 
 def _is_history(table: list[Candidate], data_month: date | None) -> bool:
-    name = table[0].row.key.table
-    months = {each.row.key.month for each in table if each.row.key.month} - {AN_EARLIER_MONTH}
+    keys = [each.row.key for each in table if each.row.key.month not in (None, AN_EARLIER_MONTH)]
+    months = {key.month for key in keys if key.month}
     # A retroactive law restates the months before the notice's own, however few they are.
-    is_restated = name == ADJUSTED.name and len(months) > 1 and own_month(name, data_month) not in months
+    is_restated = len(months) > 1 and all(key.table == ADJUSTED.name for key in keys)
+    is_restated = is_restated and own_month(ADJUSTED.name, data_month) not in months
+    is_long_enough = len(months) >= _FEWEST_MONTHS_IN_A_HISTORY or is_restated
     is_nearly_unbroken = len(gaps_in(months)) < len(months) / 3
-    return (len(months) >= _FEWEST_MONTHS_IN_A_HISTORY or is_restated) and is_nearly_unbroken
+    is_news = any(key.table == ADJUSTED.name or not is_in_its_own_months_notice(key) for key in keys)
+    return is_long_enough and is_nearly_unbroken and is_news
 
 
 def _comparisons(groups: Iterable[list[Candidate]], data_month: date | None) -> set[tuple[int, date | None]]:

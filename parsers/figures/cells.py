@@ -16,7 +16,9 @@ _NUMBER = re.compile(r"(-?\d{1,3}\.\d{1,2})%?[*\u2020]*")
 _YEAR = re.compile(r"(?:19|20)\d\d\*?")
 _GARBLED = re.compile(r"-?(?=.*\d)[\dOoIl]{0,3}[.,][\dA-Za-z?]{1,4}%?")
 _FILLER = re.compile(r"to|-|%|\*|\d{2,3}%")
-_RUN_TOGETHER = re.compile(r"(?<=[a-z]{3})(?=20\d\d\b)|(?<=\.\d\d)(?:-|to)(?=\d{1,2}\.\d)|(?<=\bto)(?=\d)")
+_RUN_TOGETHER = re.compile(
+    r"(?<=[a-z]{3})(?=20\d\d\b)|(?<=\.\d\d)(?:-|to|,)(?=\d{1,3}\.\d)|(?<=\.\d),(?=\d{1,2}\.\d)|(?<=\bto)(?=\d)"
+)
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")  # Headings that touch lose their space: 'AveragePermissible'.
 _HEADER_WORDS = frozenset(
     """

@@ -17,6 +17,9 @@ class Layout:
         cells = table_cells(prose, self.reading_order)
         self.curve_points, self.curve_lines = find_curve(prose, cells)
         curve = range(self.curve_lines[0], self.curve_lines[-1] + 1) if self.curve_lines else range(0)
-        self.cells = {index: row for index, row in cells.items() if index not in curve}
+        printed = {self.lines[index].text for index in self.curve_lines if len(cells[index]) > 1}
+        self.curve_lines += (index for index in cells if index >= curve.stop and self.lines[index].text in printed)
+        taken = {*curve, *self.curve_lines}  # with any second printing of the curve
+        self.cells = {index: row for index, row in cells.items() if index not in taken}
         self.headings = [Headings(prose, grid, footnotes) for grid in find_grids(prose, self.cells, curve.stop)]
         self.acts = acts_named(self.lines)

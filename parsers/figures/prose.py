@@ -14,6 +14,14 @@ from ..document import Document, Line
 _SEPARATORS = re.compile(r"(?:[ ,]|(?<! )-|-(?!\d))+")  # all but a minus sign
 _BETWEEN_DIGITS = re.compile(r"(?<=\d) (?=\d)")
 
+# A line with five longer words in lower case, or one that begins in the middle of a sentence.
+_RUNNING_PROSE = re.compile(r"(?:\b(?!(?:for|and|the|not|per)\b)[a-z]{3,}\b.*?){5}|^[a-z]+ [a-z]+ [a-z]")
+
+
+def is_prose(text: str) -> bool:
+    """Whether a line is part of a paragraph, and so no caption or heading."""
+    return bool(_RUNNING_PROSE.search(text))
+
 
 @lru_cache(maxsize=4096)  # Notices repeat one another line for line.
 def squeeze(text: str) -> str:

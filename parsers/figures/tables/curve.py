@@ -9,9 +9,11 @@ from ....schemas.readings import Figure
 from ...document import Line
 from ..cells import Cell, blocks_of, is_header
 from ..prose import Prose
+from ..wording.terms import terms_of
 
 _MATURITY = re.compile(r"\d{1,3}\.[05]")
 _MOST_COLUMNS = 20
+_MOST_HEADING_LINES = 3
 
 
 def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure, ...], list[int]]:
@@ -20,7 +22,8 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
     points: list[Figure] = []
     maturities: list[Cell] = []
     yields: list[Cell] = []
-    for row in _rows_and_columns([cell for index in indexes for cell in cells[index]]):
+    months = _months_side_by_side(prose.lines[max(0, indexes[0] - _MOST_HEADING_LINES) : indexes[0]]) if indexes else []
+    for row in _rows_and_columns([cell for index in indexes for cell in _of_latest_month(cells[index], months)]):
         if 0 < sum(map(_is_maturity, row)) < len(row):
             # A row can be broken between a maturity and its yield.
             whole = (
@@ -40,6 +43,23 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
     return tuple(sorted(reversed(once.values()), key=lambda point: point.maturity or 0)), indexes
 
 
+def _months_side_by_side(headings: list[Line]) -> list[tuple[int, int]]:
+    """The (year, month) over each column of yields, if a heading sets several months' curves beside one another."""
+    for line in reversed(headings):
+        terms = terms_of([(0, line.text)])
+        months = list(dict.fromkeys((term.year or 0, term.number) for term in terms if term.kind == "month"))
+        if len(months) > 1 and line.text.startswith(("Maturity", "Term", "Years")):
+            return months
+    return []
+
+
+def _of_latest_month(row: list[Cell], months: list[tuple[int, int]]) -> list[Cell]:
+    width = len(months) + 1
+    if not months or len(row) % width:
+        return row
+    return [cell for at, cell in enumerate(row) if at % width in (0, 1 + months.index(max(months)))]
+
+
 def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
     headers = (
         index for index, line in enumerate(prose.lines) if "maturity" in line.text.lower() and is_header(line.text)
@@ -53,10 +73,10 @@ def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
             first = next(filter(_is_maturity, row[:2]), None)
             if not first or (index < header and first.text not in ("0.5", "100.0")):
                 continue
-        elif any(map(_heads_another_table, prose.lines[previous + 1 : index])) or (
-            len(seen) >= len(MATURITIES) and unpaired <= 0 and not any(map(_is_maturity, row[:2]))
-        ):
-            return
+        elif not any(map(_is_maturity, row[:2])) or len(seen) >= len(MATURITIES):
+            is_complete = len(seen) >= len(MATURITIES) and unpaired <= 0 and not any(map(_is_maturity, row[:2]))
+            if is_complete or any(map(_heads_another_table, prose.lines[previous + 1 : index])):
+                return
         yield index
         maturities = [cell.text for cell in row if _is_maturity(cell)]
         seen.update(maturities)

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field
 
+from ...document import Line
 from ..breaks import FOOTNOTE_START
 from ..cells import Cell, Kind, cells_of, is_header
-from ..prose import Prose
+from ..prose import Prose, is_prose
+from ..wording.terms import terms_of
 
 _LEAD_IN_END = re.compile(r"asfollows|shownbelow|(?<=[a-z]):(?!//)")
-_CAPTION = re.compile(r"24month(?:average)?segmentrates|weightedaveragerates|valuesegmentrates|historicalspot")
 _HEADING = re.compile(r"[A-Z0-9 -]{8,}|(?:Table|Appendix)\b.*")
 _DATES_IN_CAPTIONS = (
     re.compile(r"reflecting[a-z0-9]{2,9}forplanyearsbeginningin(?P<year>20\d\d)"),
@@ -105,7 +106,8 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
         return len(gap) <= _MOST_HEADER_LINES
     if starts_with_rate and grid.has_unfilled_rows:
         return True  # the rest of a row, or a column, which a converter has strewn among other text
-    if not starts_with_rate and _CAPTION.search(wording) and "continued" not in wording:
+    has_a_label = any(cell.kind in ("month", "year", "word") for cell in row)
+    if has_a_label and "continued" not in wording and _has_a_new_caption(prose, grid, gap):
         return False
     foreign = [line for line in gap if not is_header(line.text)]
     if not foreign:
@@ -115,6 +117,13 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
     # Footnotes and a page break may fall inside a table.
     page = prose.lines[index].page
     return all(line.page != page for line in foreign) or bool(page is None and FOOTNOTE_START.match(foreign[0].text))
+
+
+def _has_a_new_caption(prose: Prose, grid: Grid, gap: list[Line]) -> bool:
+    """Whether a line names a series, and is not one of the grid's own headings again at the top of a page."""
+    above = {line.text for line in prose.lines[max(0, grid.first_line - _MOST_HEADER_LINES) : grid.last_line]}
+    new = ((0, line.text) for line in gap if line.text not in above and not is_prose(line.text))
+    return not grid.has_unfilled_rows and any(term.subject for term in terms_of(new))
 
 
 def _add_wording(prose: Prose, grid: Grid, start: int) -> None:

@@ -1,10 +1,9 @@
 """Finds the words that describe a grid: its lead-in sentence, its caption and headings, and its rows' labels."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..prose import Prose
+from ..prose import Prose, is_prose
 from ..wording.labels import Labels, context_of, labels_of_sentence
 from ..wording.passages import Passage, passages_of
 from ..wording.series import Series, in_context, names_in, series_of_name
@@ -13,8 +12,6 @@ from .grid import Grid
 
 _MOST_HEADING_LINES = 40
 _MOST_LEAD_IN_LINES = 60
-# A line with five longer words in lower case, or one that begins in the middle of a sentence.
-_PROSE = re.compile(r"(?:\b(?!(?:for|and|the|not|per)\b)[a-z]{3,}\b.*?){5}|^[a-z]+ [a-z]+ [a-z]")
 _LEAD_IN_ENDINGS = (":", ".", "follows")
 
 
@@ -81,11 +78,12 @@ class Headings:
     @cached_property
     def _lead_in_passage(self) -> Passage | None:
         passages = passages_of(self.prose.lines, self._above[: self._lead_in_length])
-        return passages[-1] if passages else None
+        is_about_its_own_rates = passages and passages[-1].has_rates and passages[-1].text.endswith(".")
+        return passages[-1] if passages and not is_about_its_own_rates else None
 
     def _without_footnotes(self, start: int, end: int) -> list[int]:
         return [index for index in range(start, end) if index not in self.footnotes]
 
     def _terms(self, indexes: list[int]) -> list[Term]:
         lines = ((index, self.prose.lines[index].text) for index in indexes)
-        return in_context(terms_of(line for line in lines if line[1].istitle() or not _PROSE.search(line[1])))
+        return in_context(terms_of(line for line in lines if not is_prose(line[1])))

@@ -13,7 +13,8 @@ from ...document import Document
 _CELL = re.compile(
     r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}\.\d\d?|\d{1,3}))(?P<unit> ?(?i:years?|yrs?\.?))?(?: ?%| percent)?(?: |$)"
 )
-_ROW = re.compile(r"(?:[\d./\u2044% ]|(?i:years?|yrs?|percent))+")
+_ROW_LABEL = re.compile(r"(?:Maturity|Yield) ")  # A curve may be printed on its side.
+_ROW = re.compile(r"(?:Maturity |Yield )?(?:[\d./\u2044% ]|(?i:years?|yrs?|percent))+")
 _USUAL = re.compile(r"(?:^| )(0\.5|100\.0)(?: \d|$)")
 _LONGEST_STRIDE = 20
 _FEWEST_MATURITIES = 40
@@ -44,7 +45,7 @@ def with_usual_maturities(document: Document) -> Document:
 
 def _numbers(index: int, text: str) -> list[_Number]:
     numbers: list[_Number] = []
-    at = 0
+    at = label.end() if (label := _ROW_LABEL.match(text)) else 0
     while cell := _CELL.match(text, at):
         years = float(cell["decimal"]) if cell["decimal"] else int(cell["whole"] or 0) + 0.5
         numbers.append(

@@ -115,8 +115,6 @@ class Table:
         if label.plan_year and table not in (TRANSITIONAL.name, LUMP_SUM.name):
             raise MalformedTableError("its rows have a year that is not a month's")
         basis = table_kinds.weighted_basis(self.headings) if table == WEIGHTED.name else None
-        if table == WEIGHTED.name and not basis:
-            raise MalformedTableError("its headings do not say whether it is the Treasury or the corporate average")
         return Key(table, label.month, label.plan_year, basis=basis)
 
     @cached_property

@@ -63,7 +63,8 @@ def has_unadjusted_and_adjusted_columns(headings: Headings) -> bool:
 
 
 def is_named_as_adjusted(headings: Headings) -> bool:
-    named = [*headings.lead_in.series[:1], *headings.captions]
+    lead_in = headings.lead_in.series[:1] if headings.leads_straight_in or not headings.captions else []
+    named = [*lead_in, *headings.captions]
     return any(each.table == ADJUSTED.name for each in named) and not any(each.is_unadjusted for each in named)
 
 
@@ -72,11 +73,11 @@ def plan_years_of_every_row(headings: Headings) -> list[int]:
     return labels_in(headings.head).years or headings.lead_in.years
 
 
-def weighted_basis(headings: Headings) -> str | None:
+def weighted_basis(headings: Headings) -> str:
     """By name, or else by the range: only the corporate one ends at 100%."""
     named = [series.basis for series in (*headings.captions[::-1], *headings.lead_in.series) if series.basis]
     by_range = [CORPORATE_BASIS if percent == 100 else TREASURY_BASIS for percent in high_percents_headed(headings)]
-    return next(iter(named + by_range), None)
+    return next(iter(named + by_range), TREASURY_BASIS)
 
 
 def high_percents_headed(headings: Headings) -> list[int]:
@@ -110,11 +111,12 @@ def _has_labels_among_its_rows(headings: Headings) -> bool:
 def _has_adjusted_columns_first(headings: Headings) -> bool:
     names = [(name[0].line, series_of_name(name)) for name in names_in(headings.head)]
     pairs = ((left, right) for (line, left), (next_line, right) in pairwise(names) if line == next_line)
-    return any(left.table == ADJUSTED.name and right.is_unadjusted for left, right in pairs)
+    is_wrapped = len({term.line for term in headings.segments}) > 1  # Then the order of the words says little.
+    return not is_wrapped and any(left.table == ADJUSTED.name and right.is_unadjusted for left, right in pairs)
 
 
 def _has_a_column_for_each_segment(headings: Headings) -> bool:
-    if len({term.number for term in headings.segments}) < SEGMENT_COUNT:
+    if len({term.number for term in headings.segments}) < SEGMENT_COUNT - 1:  # A converter may put one further off.
         return False
     rates_a_line = [len(list(line)) for _, line in groupby(headings.grid.of_kind("number"), lambda cell: cell.line)]
     # A row's label that has wrapped, or has a line to itself, stands between the headings and the rates.

@@ -22,12 +22,14 @@ Kind = Literal[
 
 SUBJECTS: dict[Subject, str] = {
     "spot": "spot, one-month/single-month, monthly segment, unsmoothed, unaveraged",
-    "lump sum": """minimum present value/values, present value segment, lump sum/sums, single sum/sums, MPV,
+    "lump sum": """minimum present value/values, present value segment,
+        present value of a/the participant/benefit/distribution, lump sum/sums, single sum/sums, MPV,
         417(e), 417(e)(3), 417(e)(3)(D), applicable interest rates""",
-    "24-month": "24/twenty-four month/months, two-year/2-year average/averages, smoothed, funding segment",
+    "24-month": """24/twenty-four month/months, two-year/2-year average/averages, smoothed, funding segment,
+        430(h)(2)(C)(i)""",
     "adjusted": """adjusted, adjustment/adjustments, adjusting, corridor/corridors, stabilized/stabilised,
         stabilization, constrained, 25-year [average] [segment] [rate] limit/limits/adjustment/corridor/corridors,
-        after/with/within/applying [the] 25-year, funding relief, as limited""",
+        after/with/within/applying [the] 25-year, funding relief, as limited, 430(h)(2)(C)(iv)""",
     "unadjusted": "unadjusted, non-adjusted, unstabilized, non-stabilized, unconstrained, pre-corridor/pre-adjustment",
     "25-year": "25/twenty-five year/years, long-term/long-run average/averages, quarter-century",
     "transitional": "transitional, transition, blended, phase-in/phased-in",
@@ -52,7 +54,7 @@ SEGMENTS = (
 
 GRAMMAR: dict[Kind, str] = {
     "earlier": """last/prior/previous/preceding/earlier month/months/year/years, month/year earlier/ago/before/prior,
-        12/twelve/24/six/three months earlier/ago/before, previously, formerly, last/prior/previous notice,
+        12/twelve/six/three months earlier/ago/before, previously, formerly, last/prior/previous notice,
         prior/previous/earlier/old [rate/rates/figure/figures/value/values], same month [of] last year""",
     "this month": "this/current/latest/following/next month, current, now, new rate/rates",
     "every year": "all/both/each/every/either [of] [the/these/those] [two/three] [plan] year/years",

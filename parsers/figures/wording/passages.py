@@ -1,11 +1,14 @@
 """Cuts a notice into passages: sentences, headings, and tables or lists with the words that lead up to them."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import takewhile
 
 from ...document import Document
+from ..prose import is_prose
 from .terms import RATE, Term, terms_of
 
 _SENTENCE_END = re.compile(r"[.?!][\"\u201d)]?(?:(?<=[a-z)].)\d|(?<=\.\d\d\.)\d)?(?: (?=[A-Z\u2022\u00a7(\[])|$)")
@@ -15,10 +18,12 @@ _ABBREVIATION = re.compile(
 )
 _ENDS_WITH_A_RATE = re.compile(r"(?<!the )(?<!\ba )\d\.\d\d(?: ?%| percent)?\)?$")  # but not 'the 4.75 percent'
 _LONGEST_ENDING = 16
+_STARTS_A_PARAGRAPH = re.compile(r"[A-Z][a-z]*,? (?:.*?\b[a-z]{2,}\b){3}")
 _STARTS_LIKE_PROSE = re.compile(r"[A-Z][a-z]*,? [a-z]+ [a-z]+")
 _STARTS_A_SENTENCE = re.compile(r"[A-Z][a-z]*,? .*\b(?:is|are|was|were|provides|specifies|shows|gives|lists)\b|The ")
 _HEADING = re.compile(r"[^a-z]*[A-Z]{4}[^a-z]*|(?:Section|Part|Table|Appendix) [\dIVXA-Z-]{1,7}(?:[.:] .*)?")
 _MOST_HEADING_WORDS = 10
+_MOST_CAPTION_LINES = 5
 
 
 @dataclass
@@ -55,12 +60,24 @@ def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int
     pieces: list[tuple[int, str]] = []
     for at, index in enumerate(indexes):
         following = lines[indexes[at + 1]].text if at + 1 < len(indexes) else ""
+        if pieces and RATE.search(pieces[-1][1]) and _begins_a_table(lines[each].text for each in indexes[at : at + _MOST_CAPTION_LINES]):
+            passages.append(Passage(pieces))
+            pieces = []
         for text, ends in (("", True),) if index in skipped else _pieces(lines[index].text, following):
             pieces += [(index, text)] if text else []
             if ends and pieces:
                 passages.append(Passage(pieces))
                 pieces = []
     return [*passages, Passage(pieces)] if pieces else passages
+
+
+def _begins_a_table(following: Iterable[str]) -> bool:
+    """Whether a line of column headings comes before the next rate."""
+    for text in takewhile(lambda text: not RATE.search(text) and not is_prose(text), following):
+        kinds = Counter(term.kind for term in terms_of([(0, text)]))
+        if text.startswith("Month ") or max(kinds["segment"], kinds["month"], kinds["year"]) > 1:
+            return not kinds["and"]
+    return False
 
 
 @lru_cache(maxsize=4096)
@@ -81,7 +98,8 @@ def _ends_without_a_full_stop(text: str, following: str) -> bool:
     """A table ends before a heading or a sentence, and a heading ends before a sentence."""
     if _ENDS_WITH_A_RATE.search(text, max(0, len(text) - _LONGEST_ENDING)):
         is_heading = _HEADING.fullmatch(following) and not RATE.search(following) and " " in following
-        return bool(is_heading or _STARTS_A_SENTENCE.match(following))
+        is_paragraph = _STARTS_A_PARAGRAPH.match(following) and not _ENDS_WITH_A_RATE.search(following)
+        return bool(is_heading or is_paragraph or _STARTS_A_SENTENCE.match(following))
     if text.isupper() and _STARTS_LIKE_PROSE.match(following) and not RATE.search(following):
         return True
     return bool(_STARTS_A_SENTENCE.match(following) and Passage([(0, text)]).heading and text[-1].isalpha())

@@ -9,7 +9,7 @@ from .mentions import AN_EARLIER_MONTH
 from .terms import Term
 
 _SEPTEMBER = 9
-_ENDS_A_PERIOD = frozenset(("ending", "ended", "through"))
+_ENDS_A_PERIOD = frozenset(("ending", "ended", "to"))
 _IN_APPOSITION = (["month", "comma", "the"], ["month", "open", "the"])
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from ....schemas.months import add_months
+from ....schemas.months import MONTH_NAMES, add_months
 from ....schemas.rates import basis_points
 from ..cells import spelled_month
 from .cues import BEGINNINGS, MEANINGS, Kind, Subject
@@ -26,6 +26,7 @@ _ATOM = re.compile(
     rf"(?P<rate>(?:(?<![^ (])[+-])?(?x:{RATE.pattern})%?)(?:\.\d\b)?"
     r"|(?<![\d/])(?P<numeric_month>(?:0?[1-9]|1[0-2])/(?:\d\d?/)?(?:19|20)\d\d|(?:0[1-9]|1[0-2])-20\d\d"
     r"|(?<!Notice )(?<!Table )20\d\d[-/](?:0[1-9]|1[0-2])(?:-\d\d)?(?! I\.?R))(?!\d)"
+    rf"|(?P<short_month>(?:{'|'.join(name[:3] for name in MONTH_NAMES)})[a-z]*-\d\d\b)"
     r"|(?P<limit>(?:90|10\d|110|120) ?(?:%|percent\b))"
     r"|(?P<cited>(?:[Ss]ection|Act of|Stat\.|I\.R\.B\.) \d{4}\b|\d{2,4}-\d{1,3}\b|\d+\.\d+)"
     r"|(?P<blank>(?i:n/a)|(?<!\S)-{1,2}(?!\S))"
@@ -36,6 +37,7 @@ _MARKS: dict[str, Kind] = {",": "comma", "(": "open", "[": "open", ")": "close",
 _SILENT = frozenset(("percent", "pct", "s", "respectively"))
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _ORDINAL_HEADINGS = ("First", "Second", "Third")
+_ENDS_A_PERIOD = ("through", "until")
 _LAST_DAY = 31
 _LONGEST_SPAN_OF_YEARS = 4
 _SHORTEST_CUE_IN_A_RUN_OF_WORDS = 5
@@ -145,6 +147,8 @@ def _term_of_one_atom(kind: str, text: str, line: int) -> Term:
         return Term(_MARKS.get(text, "stop"), text, line)
     if kind == "limit":
         return Term("subject", text, line, "range", int(re.split(r"\D", text)[0]))
+    if kind == "short_month" and (number := spelled_month(text[:3])):  # as a spreadsheet writes it: 'Sep-26'
+        return Term("month", text, line, number=number, year=2000 + int(text[-2:]))
     if kind == "numeric_month":
         numbers = [int(part) for part in re.split("[-/]", text)]
         month = next(number for number in numbers if number != max(numbers))
@@ -183,6 +187,8 @@ def _with_spans(terms: list[Term]) -> list[Term]:
             joined[-1:] = (term._replace(number=year) for year in range(first.number + 1, term.number + 1))
         elif is_span and term.kind == "month":
             joined[-2:] = [_period(first, term)]
+        elif term.kind == "month" and link.text.lower() in _ENDS_A_PERIOD:
+            joined.append(term._replace(kind="period"))
         elif term.kind in ("month", "year") and _dates_a_bond(joined[-3:]):
             joined.append(term._replace(kind="word"))
         else:
