@@ -76,7 +76,8 @@ def _begins_a_table(following: Iterable[str]) -> bool:
     for text in takewhile(lambda text: not RATE.search(text) and not is_prose(text), following):
         kinds = Counter(term.kind for term in terms_of([(0, text)]))
         if text.startswith("Month ") or max(kinds["segment"], kinds["month"], kinds["year"]) > 1:
-            return not kinds["and"]
+            is_in_a_sentence = text[0].islower() or text[-1] in ".," or kinds["and"] or kinds["verb"] or kinds["comma"]
+            return not is_in_a_sentence
     return False
 
 
