@@ -126,7 +126,12 @@ def _placeholders(notice_id):
     for row in _rows(reading, TWENTY_FIVE_YEAR):
         rates |= {f"l{segment}": value for segment, value in enumerate(row.values, 1)}
     for name, month in months.items():
-        forms = {"": month_name(month), "_name": f"{month:%B}", "_short": f"{month:%b. %Y}", "_number": f"{month:%m/%Y}"}
+        forms = {
+            "": month_name(month),
+            "_name": f"{month:%B}",
+            "_short": f"{month:%b. %Y}",
+            "_number": f"{month:%m/%Y}",
+        }
         labels |= {name + form: text for form, text in forms.items()}
     return labels | {name: show_rate(value) for name, value in rates.items()}
 

@@ -107,6 +107,12 @@ def own_month(table: str, data_month: date | None) -> date | None:
     return month_in_table(table, add_months(data_month, 1)) if data_month and RATE_TABLES[table].month_is else None
 
 
+def had_begun(table: str, data_month: date | None) -> bool:
+    """Whether the IRS had begun to print this table by the notice for this data month."""
+    starts = [spans[0].first for series, spans in SERIES.items() if series.table == table]
+    return not data_month or add_months(data_month, 1) >= min(starts, default=FIRST_APPLICABLE_MONTH)
+
+
 def was_printed(series: Key, month: date) -> bool:
     """Whether any notice prints this series for `month`, which is the month as the series' table means it."""
     applicable_month = add_months(month, 1) if RATE_TABLES[series.table].month_is == "data" else month

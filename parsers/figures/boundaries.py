@@ -1,43 +1,40 @@
-"""Finds where each notice of a document begins and ends, and what its number is."""
+"""Finds where each notice of a document begins and ends."""
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from itertools import groupby
 
-from ...schemas.notice_ids import notice_id, year_and_serial
+from ...schemas.notice_ids import notice_id
 from ..document import Document, Line
+from .cells import has_cells, is_header
 from .prose import Prose
 from .wording.terms import RATE
 
+YEAR = r"(?:19|20)\d\d|9\d"  # Until 1999 a notice's number had a two-digit year.
 _NOTICE_HEADING = re.compile(
-    r"(?:(?:Part III|Update for|25-Year Average|Interest Rate).{0,160}?)?"
-    r"(?:Notice|NOTICE) ?(20\d\d) ?- ?(\d{1,3})(?: This notice .*)?"
+    r"(?:(?:Part III|Update for|25-Year Average|Interest Rate|Weighted Average).{0,160}?|Update )?"
+    rf"(?:Notice|NOTICE) ?({YEAR}) ?- ?(\d{{1,3}})(?: This notice .*)?"
 )
 _OTHER_HEADING = re.compile(
-    r"(?:Rev\. ?(?:Rul|Proc)\.|Revenue (?:Ruling|Procedure)|Announcement) ?\d{4}-\d{1,3}|T\.? ?D\.? ?\d{4,5}"
+    r"(?:Rev\. ?(?:Rul|Proc)\.|Revenue (?:Ruling|Procedure)|Announcement) ?\d{2,4}-\d{1,3}|T\.? ?D\.? ?\d{4,5}"
     r"|REG-\d{5,6}-\d\d(?:; ?REG-\d{5,6}-\d\d)*|Part IV\b\.?(?: ?-* ?Items of General Interest)?|Definition of Terms"
     r"|Numerical Finding List\d?"
 )
-_SENTENCE_GOES_ON = re.compile(r"\b(?:in|to|and|of|under|with|by|see|See)$")
+LEADS_TO_A_CITATION = re.compile(r"\b(?:in|to|and|of|under|with|by|see|See)$")
 _FOLLOWS_A_CITATION = re.compile(
     r"[,.;)]|(?:provides?|continues|specifie[sd]|published|that|which|is|was|and|to|for)\b"
 )
 _GRID_GOES_ON = re.compile(r"Maturity|Yield|\d{1,3}\.\d\d?")
-_NUMBER = re.compile(r"\b(?:Notice|NOTICE)(?: No\.| Number|:)? ?(20\d\d) ?- ?(\d{1,3})\b")
-_NAMES_ITSELF = re.compile(r"(?i:this notice|cite[d]? as|citations?)\W{1,4}(?:IRS )?$")
 _ON_TOPIC = re.compile(r"(?i)segment|yield|treasury (?:rate|sec)|weighted")
 _MOST_STREWN_LINES = 10
-_LONGEST_TITLE = 200
-_LINES_AT_EITHER_END = 15
 
 
 @dataclass(frozen=True)
 class Item:
-    """A stretch of a document under one heading. Before the first, or under another kind, it has no notice id."""
+    """A stretch of a document under one heading. The stretch before the first heading has no notice id."""
 
     notice_id: str | None
     prose: Prose
-    is_before_any_heading: bool = False
 
     @property
     def has_rates(self) -> bool:
@@ -55,34 +52,28 @@ def items_on_pension_rates(document: Document) -> list[Item]:
                 stretches.append((number, []))
         stretches[-1][1].append(line)
     return [
-        Item(number, Prose(lines), at == 0)
+        Item(number, Prose(lines))
         for at, (number, lines) in enumerate(stretches)
         if (number or at == 0) and any(_ON_TOPIC.search(line.text) for line in lines)
     ]
 
 
-def number_in_citation(document: Document, data_month: date | None) -> str | None:
-    """The one number that a title, a citation or a running head gives. A sentence cites other notices."""
-    ends = {*range(_LINES_AT_EITHER_END), *range(len(document) - _LINES_AT_EITHER_END, len(document))}
-    numbers: set[str] = set()
-    cited: set[str] = set()
-    for index, line in enumerate(document):
-        for match in _NUMBER.finditer(line.text):
-            is_title = index in ends and _is_title(line, match, document[index - 1].text if index else "")
-            is_own = is_title or _NAMES_ITSELF.search(line.text, 0, match.start())
-            (numbers if is_own else cited).add(notice_id(*match.groups()))
-    suitable = [each for each in numbers if not data_month or 0 <= year_and_serial(each)[0] - data_month.year <= 1]
-    suitable = [each for each in suitable if each not in cited] if len(suitable) > 1 else suitable
-    return suitable[0] if len(suitable) == 1 else None
+def with_stray_range_table(item: Item, document: Document) -> Prose | None:
+    """The notice with its table, if a Bulletin has drawn that among the other items of the same or the next page."""
+    own = set(item.prose.lines)
+    pages = {line.page + step for line in own if line.page for step in (0, 1)}
+    others = (line for line in document if line.page in pages and line not in own)
+    runs = (list(run) for is_table, run in groupby(others, _is_in_a_table) if is_table)
+    tables = [run for run in runs if any(RATE.search(line.text) for line in run) and _heads_a_range(run)]
+    return Prose([*item.prose.lines, *tables[0]]) if len(tables) == 1 else None
 
 
-def _is_title(line: Line, number: re.Match[str], before: str) -> bool:
-    leads_up = f"{before} {line.text[: number.start()]}".split()[-2:]
-    follows = line.text[number.end() :]
-    is_cited = _SENTENCE_GOES_ON.search(" ".join(leads_up)) or re.search(
-        r"provide[sd]|respectively|specifie[sd]|,$", follows
-    )
-    return len(line.text) <= _LONGEST_TITLE and not is_cited
+def _is_in_a_table(line: Line) -> bool:
+    return has_cells(line.text) or is_header(line.text)
+
+
+def _heads_a_range(lines: Document) -> bool:
+    return any("Permissible" in line.text for line in lines)
 
 
 def _is_heading(document: Document, index: int) -> bool:
@@ -92,5 +83,5 @@ def _is_heading(document: Document, index: int) -> bool:
     after = [line.text for line in document[index + 1 : index + 1 + reach]] or [""]
     if after[0].startswith("This notice"):
         return True
-    is_citation = _SENTENCE_GOES_ON.search(before) or _FOLLOWS_A_CITATION.match(after[0])
+    is_citation = LEADS_TO_A_CITATION.search(before) or _FOLLOWS_A_CITATION.match(after[0])
     return not is_citation and not any(map(_GRID_GOES_ON.fullmatch, after))

@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Iterator
 
 from ..document import Document
-from .cells import has_cells
+from .cells import has_cells, is_header
 
 FOOTNOTE_START = re.compile(r"(?:\[\d\]|[1-9]|\*) ?(?:[A-Z][a-z]+|A) ")
 _PROSE = re.compile(r"\b[a-z]{2,}\b.*\b[a-z]{2,}\b|\d[,.]$")
@@ -57,9 +57,12 @@ def _candidates(lines: Document) -> Iterator[tuple[int, int]]:
                 yield from ((cut, index + skip) for skip in range(_MOST_RUNNING_HEAD_LINES + 1))
         if FOOTNOTE_START.match(line.text):
             yield from ((index, resume) for resume in range(index + 1, index + _MOST_FOOTNOTE_LINES))
-        if line.page != before.page or line.number != before.number + 1:
-            loose_ends += [index] * bool(before.text[-1] not in ".:" and _PROSE.search(before.text))
-            block_starts += [index] * bool(_PROSE.search(line.text))
+        is_new_block = line.page != before.page or line.number != before.number + 1
+        was_prose, is_prose = _PROSE.search(before.text), _PROSE.search(line.text)
+        if was_prose and before.text[-1] not in ".:" and (is_new_block or is_header(line.text)):
+            loose_ends.append(index)
+        if is_prose and is_new_block:
+            block_starts.append(index)
     for cut in loose_ends:
         nearby = slice(
             bisect(block_starts, cut - _FURTHEST_COLUMN_LINES), bisect(block_starts, cut + _FURTHEST_COLUMN_LINES)

@@ -1,8 +1,10 @@
 """From a document to the figures of each rate notice in it. Nothing from here on knows of formats."""
 
 from ...schemas.notice_ids import year_and_serial
+from ...schemas.tables import WEIGHTED
 from ..document import Document, UnreadableNoticeError
-from .boundaries import Item, items_on_pension_rates, number_in_citation
+from .boundaries import Item, items_on_pension_rates, with_stray_range_table
+from .citations import number_in_citation
 from .furniture import without_furniture
 from .notice import Notice, read_notice
 from .recognition import has_a_curves_rows, has_rates_of_a_notice, is_highlight, looks_like_a_rate_notice
@@ -14,11 +16,11 @@ _NO_NUMBER = "2000-0"
 
 def extract_notices(document: Document) -> list[Notice]:
     """An empty list for a document on another subject. Raises UnreadableNoticeError if a rate notice gives nothing."""
-    body = without_furniture(with_usual_maturities(document))
+    body = _body(document)
     items = items_on_pension_rates(body)
     notices: dict[str, Notice] = {}
     for item in items:
-        if item.notice_id and (notice := _rate_notice(item, item.notice_id)):
+        if item.notice_id and (notice := _rate_notice(item, body)):
             # A Bulletin's highlights repeat a notice's number and opening words, but none of its figures.
             found = (notices.get(item.notice_id), notice)
             notices[item.notice_id] = max(filter(None, found), key=lambda notice: len(notice.rows))
@@ -27,7 +29,7 @@ def extract_notices(document: Document) -> list[Notice]:
         real = {item.notice_id for item in items if not is_highlight(item.prose)}
         kept = (notice for notice in notices.values() if notice.rows or notice.notice_id in real)
         return sorted(kept, key=lambda notice: year_and_serial(notice.notice_id))
-    if items and items[0].is_before_any_heading and (notice := _without_heading(items[0], document)):
+    if items and not items[0].notice_id and (notice := _without_heading(items[0], document, body)):
         return [notice]
     if notices:
         raise UnreadableNoticeError(_why_no_figures(notices[min(notices)], items))
@@ -36,21 +38,38 @@ def extract_notices(document: Document) -> list[Notice]:
     return []
 
 
-def _rate_notice(item: Item, notice_id: str) -> Notice | None:
-    notice = read_notice(notice_id, item.prose)
-    return notice if has_rates_of_a_notice(notice, item.prose) or looks_like_a_rate_notice(item.prose) else None
+def pages_of_rate_notices(document: Document) -> set[int]:
+    body = _body(document)
+    items = [item for item in items_on_pension_rates(body) if _rate_notice(item, body)]
+    # One page more on each side: a heading drawn out of order can put an item's edge on the wrong page.
+    pages = {line.page + step for item in items for line in item.prose.lines if line.page for step in (-1, 0, 1)}
+    return pages - {0}
 
 
-def _without_heading(item: Item, document: Document) -> Notice | None:
+def _body(document: Document) -> Document:
+    return without_furniture(with_usual_maturities(document))
+
+
+def _rate_notice(item: Item, body: Document) -> Notice | None:
+    number = item.notice_id or _NO_NUMBER
+    notice = read_notice(number, item.prose)
+    if not has_rates_of_a_notice(notice, item.prose) and not looks_like_a_rate_notice(item.prose):
+        return None
+    lacks_its_range = item.notice_id and not any(row.key.table == WEIGHTED.name for row in notice.rows)
+    if lacks_its_range and (longer := with_stray_range_table(item, body)):
+        return read_notice(number, longer)
+    return notice
+
+
+def _without_heading(item: Item, document: Document, body: Document) -> Notice | None:
     """A reprint may give its number only in a citation or a title."""
-    notice = _rate_notice(item, _NO_NUMBER)
+    notice = _rate_notice(item, body)
     if notice is None or (not notice.rows and is_highlight(item.prose)):
         return None
     if notice.rows and (number := number_in_citation(document, notice.data_month)):
         return read_notice(number, item.prose)
-    if item.prose.lines[-1].number < document[-1].number or item.prose.lines[-1].page != document[-1].page:
-        if any(line.text.startswith("Notice") for line in document[len(item.prose.lines) :]):
-            raise UnreadableNoticeError("its rates come before the notice's heading, so its lines are out of order")
+    if any(line.text.startswith("Notice") for line in body[len(item.prose.lines) :][:1]):
+        raise UnreadableNoticeError("its rates come before the notice's heading, so its lines are out of order")
     raise UnreadableNoticeError(
         "it looks like a rate notice, but no heading or citation gives its number, such as 'Notice 2026-31'"
     )
@@ -63,15 +82,3 @@ def _why_no_figures(notice: Notice, items: list[Item]) -> str:
     if any(item.has_rates for item in items if item.notice_id == notice.notice_id):
         return f"{name}, but its words do not say which series its rates belong to"
     return f"{name}, but has no figures: it is truncated, or its tables are images"
-
-
-def pages_of_rate_notices(document: Document) -> set[int]:
-    items = items_on_pension_rates(without_furniture(with_usual_maturities(document)))
-    items = [
-        item
-        for item in items
-        if (item.notice_id or item.is_before_any_heading) and _rate_notice(item, item.notice_id or _NO_NUMBER)
-    ]
-    # One page more on each side: a heading drawn out of order can put an item's edge on the wrong page.
-    pages = {line.page + step for item in items for line in item.prose.lines if line.page for step in (-1, 0, 1)}
-    return pages - {0}

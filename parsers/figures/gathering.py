@@ -99,7 +99,9 @@ class Gathering:
         key, heading = stated.key._replace(month=None) if stated.is_quoted else stated.key, None
         if key.table == ADJUSTED.name and key.plan_year:
             heading = self._law_heading(stated)
-            key = key._replace(law=law_of_row(heading, key.plan_year, self.data_month and add_months(self.data_month, 1)))
+            key = key._replace(
+                law=law_of_row(heading, key.plan_year, self.data_month and add_months(self.data_month, 1))
+            )
         figures = tuple(printed_figure(each.rate.text, self.layout.lines[each.rate.line]) for each in stated.mentions)
         row = PrintedRow(key, figures, quoted=stated.is_quoted, law_heading=heading)
         return Candidate(row, stated.mentions[0].passage.first_line, stated.is_secondary)

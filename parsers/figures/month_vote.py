@@ -14,16 +14,16 @@ from .cells import spelled_month
 from .prose import Found, Prose, where
 from .wording.mentions import AN_EARLIER_MONTH
 
-MONTH = r"(?P<month>[a-z]{3,10})\.?(?P<year>20\d\d)(?!\d)"
+_MONTH = r"(?P<month>[a-z]{3,10})\.?(?P<year>(?:19|20)\d\d)(?!\d)"
 
 # (pattern, months after the data month, what to call it, the table concerned)
 _STATEMENTS = (
-    (re.compile(f"yieldcurvefor{MONTH}"), 0, "The curve's title", CURVE.name),
-    (re.compile(f"derivedfrom{MONTH}"), 0, "'Derived from'", CURVE.name),
-    (re.compile(f"ratesdeterminedfor{MONTH}"), 0, "A lead-in sentence", None),
-    (re.compile(f"accountthe{MONTH}"), 0, "A lead-in sentence", None),
-    (re.compile(f"applicablefor{MONTH}(?!to|through)"), 1, "A lead-in sentence", None),
-    (re.compile(f"planyearsbeginningin{MONTH}theweighted"), 1, "A lead-in sentence", None),
+    (re.compile(f"yieldcurvefor{_MONTH}"), 0, "The curve's title", CURVE.name),
+    (re.compile(f"derivedfrom{_MONTH}"), 0, "'Derived from'", CURVE.name),
+    (re.compile(f"ratesdeterminedfor{_MONTH}"), 0, "A lead-in sentence", None),
+    (re.compile(f"accountthe{_MONTH}"), 0, "A lead-in sentence", None),
+    (re.compile(f"applicablefor{_MONTH}(?!to|through)"), 1, "A lead-in sentence", None),
+    (re.compile(f"planyearsbeginningin{_MONTH}theweighted"), 1, "A lead-in sentence", None),
 )
 
 

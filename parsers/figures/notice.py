@@ -8,6 +8,7 @@ from datetime import date
 from ...schemas.months import MONTH_NAMES, month_name, month_number
 from ...schemas.notice_ids import year_and_serial
 from ...schemas.readings import PrintedRow, Remark, Statement
+from ...schemas.tables import WEIGHTED
 from ..document import Line
 from .gathering import Gathering
 from .layout import Layout
@@ -34,7 +35,10 @@ def read_notice(notice_id: str, prose: Prose) -> Notice:
     layout, votes = Layout(prose), votes_in_prose(prose)
     gathering = Gathering(layout, leading_month(votes))
     history = gathering.choice().history
-    month = leading_month(votes + votes_of_latest_rows(each.row for each in gathering.candidates if each not in history))
+    latest = votes_of_latest_rows(each.row for each in gathering.candidates if each not in history)
+    # A notice that gives only histories of weighted averages is the notice of their last month.
+    votes += [] if latest else votes_of_latest_rows(each.row for each in history if each.row.key.table == WEIGHTED.name)
+    month = leading_month(votes + latest)
     if month != gathering.data_month:
         gathering = Gathering(layout, month)
 

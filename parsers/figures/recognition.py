@@ -2,7 +2,7 @@
 
 import re
 
-from ...schemas.tables import CURVE, TWENTY_FIVE_YEAR
+from ...schemas.tables import CURVE, TWENTY_FIVE_YEAR, WEIGHTED
 from ..document import Document
 from .notice import Notice
 from .prose import Prose, squeeze
@@ -25,6 +25,7 @@ _SUBJECTS = tuple(
 _OPENING = re.compile(
     r"thisnotice(?:providesguidance|setsforthupdates)(?:on|asto)the"
     r"(?:corporatebond.{0,400}yieldcurve|25yearaveragesegmentrates)"
+    r"|determiningtheweightedaverageinterestrateandtheresultingpermissiblerange"
 )
 _OPENING_LENGTH = 1500
 _CURVE_ROW = re.compile(r"(?:^| )(\d{1,2}\.5) \d{1,2}\.\d\d(?!\d)")
@@ -36,11 +37,13 @@ _MOST_PROSE_A_ROW = 4000
 
 
 def has_rates_of_a_notice(notice: Notice, prose: Prose) -> bool:
-    """A yield curve, several series for one month, or a year's 25-year averages, and little else."""
+    """A curve, or an average with its range; or little else but several series, or a year's 25-year averages."""
     rows = [row for row in notice.rows if not row.quoted]
     tables = {row.key.table for row in rows}
     if any(row.key.table == CURVE.name and len(row.figures) >= _FEWEST_CURVE_POINTS for row in rows):
         return _subjects_named(prose) > 0
+    if WEIGHTED.name in tables and "permissible" in prose.text:  # all that a notice before 2004 need have
+        return bool(notice.data_month)
     is_brief = len(prose.text) <= _MOST_PROSE_A_ROW * len(rows)
     return is_brief and (TWENTY_FIVE_YEAR.name in tables or (len(tables) >= _FEWEST_SERIES and bool(notice.data_month)))
 

@@ -9,14 +9,12 @@ from ....schemas.rates import rounded
 from ....schemas.readings import Key, PrintedRow
 from ....schemas.reference import bundled_reference
 from ....schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, TRANSITIONAL, TREASURY, TWENTY_FIVE_YEAR, WEIGHTED
-from ..cells import Cell
 from ..wording.series import SEGMENT_COUNT
 from ..wording.terms import Term
+from .ranges import average_then_ranges
 from .row_order import Rows, rows_from_blocks
 
 _Rates = tuple[int, ...]
-_LOW_SHARE = Fraction(90, 100)
-_MOST_ROUNDING = 1.5  # basis points, for a range taken from the unrounded average
 
 
 def in_headed_order(rows: Rows, segments: list[Term]) -> Rows:
@@ -38,7 +36,7 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
     No figure is altered, and validation checks the result like any other.
     """
     if keys[0].table == WEIGHTED.name:
-        return list(map(_average_then_range, rows))
+        return list(map(average_then_ranges, rows))
     width = len(rows[0])
     own = {row.key._replace(month=None): row.values for row in earlier}
     expected = [_expected(key, own, width) for key in keys]
@@ -54,14 +52,6 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
         if sorted(values) == sorted(wanted):
             return [list(row) for row in zip(*(columns[values.index(column)] for column in wanted), strict=True)]
     return None
-
-
-def _average_then_range(row: list[Cell]) -> list[Cell]:
-    """A range lies around its average, so size tells the three apart, unless one of them is misprinted."""
-    low, average, high = sorted(row, key=lambda cell: cell.figure().value)
-    is_a_range = abs(low.figure().value - _LOW_SHARE * average.figure().value) <= _MOST_ROUNDING
-    is_in_order = row[0].text == average.text and row[1] is low
-    return [average, low, high] if is_a_range and not is_in_order else row
 
 
 def _partitions(width: int) -> Iterator[tuple[int, ...]]:

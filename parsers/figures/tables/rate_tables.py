@@ -1,13 +1,13 @@
 """Turns a grid into rows of the rate tables, or says why it cannot be turned."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
 from ....schemas.eras import own_month
 from ....schemas.months import add_months
 from ....schemas.readings import Key, PrintedRow, Remark, Severity
-from ....schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, RATE_TABLES, TRANSITIONAL, WEIGHTED
+from ....schemas.tables import ADJUSTED, AVERAGE, COMPOSITE, LUMP_SUM, RATE_TABLES, TRANSITIONAL, WEIGHTED
 from ..candidates import Candidate
 from ..cells import Cell
 from ..laws import headings_conflict, law_headings, law_of_row
@@ -17,8 +17,16 @@ from . import table_kinds
 from .column_order import in_confirmed_order, in_headed_order
 from .grid import MalformedTableError
 from .headings import Headings
+from .ragged import KeyedCells, rates_beside_averages, rates_by_year
+from .ranges import high_percents_of, keyed_ranges
 from .row_labels import Label, row_labels
 from .row_order import Rows, rows_of_rates
+
+_AVERAGE_AND_TWO_RANGES = 5
+_RAGGED_READERS = {
+    table_kinds.COMPOSITES_BY_YEAR: rates_by_year,
+    table_kinds.COMPOSITES_BESIDE_AVERAGES: rates_beside_averages,
+}
 
 
 class Table:
@@ -36,7 +44,7 @@ class Table:
     def is_well_formed(self) -> bool:
         """Whether it is of a known kind, and its labels and rates make whole rows."""
         try:
-            return bool(self._keys if self.kind in RATE_TABLES else self.kind)
+            return self.kind in table_kinds.UNPUBLISHED_KINDS or bool(self.kind and (self._ragged_rows or self._keys))
         except MalformedTableError:
             return False
 
@@ -44,19 +52,32 @@ class Table:
         """`earlier` are the notice's other rows, whose arithmetic may tell the order of this table's columns."""
         if self.kind is None:
             return [], [self._remark("unknown_table", "warning", "has rates, but no extractor understands it", None)]
-        if self.kind not in RATE_TABLES:
+        if self.kind in table_kinds.UNPUBLISHED_KINDS:
             return [], [self._remark("unpublished_table", "info", f"gives {self.kind}, which are not published", None)]
         try:
-            rows = self._rows(earlier)
+            rows = [_row(*each) for each in self._ragged_rows] or self._rows(earlier)
         except MalformedTableError as error:
-            table = ADJUSTED.name if self.kind == AVERAGE.name and "planyears" in self.grid.columns else self.kind
-            return [], [self._remark("malformed_table", "error", f"cannot be read: {error}", table)]
+            return [], [self._remark("malformed_table", "error", f"cannot be read: {error}", self._likely_table)]
+        self._check_caption(rows)
         named = (term for term in (*self.headings.lead_in.months, *self.headings.head) if term.kind == "month")
         introduced_as = tuple(term.month_near(self.data_month) for term in named) if self.data_month else ()
         return [Candidate(row, self.grid.first_line, introduced_as=introduced_as) for row in rows], self._remarks
 
+    @property
+    def _likely_table(self) -> str | None:
+        if self.kind in _RAGGED_READERS:
+            return COMPOSITE.name
+        return ADJUSTED.name if self.kind == AVERAGE.name and "planyears" in self.grid.columns else self.kind
+
+    @cached_property
+    def _ragged_rows(self) -> list[KeyedCells]:
+        return _RAGGED_READERS[self.kind](self.headings) if self.kind in _RAGGED_READERS else []
+
     @cached_property
     def _rates(self) -> tuple[Rows, bool]:
+        rates, months = len(self.grid.of_kind("number")), len(self.grid.of_kind("month"))
+        if self.kind == WEIGHTED.name and rates == _AVERAGE_AND_TWO_RANGES * max(months, 1):
+            return rows_of_rates(self.grid, _AVERAGE_AND_TWO_RANGES)
         return rows_of_rates(self.grid, SEGMENT_COUNT * (1 + self._has_both))
 
     @property
@@ -83,11 +104,23 @@ class Table:
         if table == ADJUSTED.name and headings_conflict(laws := self._law_headings):
             self._warn("caption", f"is headed {laws[1]}, but its lead-in says {laws[0]}; read as {laws[0]}", table)
         keyed = list(zip(self._keys, self._in_order(earlier), strict=True))
+        if table == WEIGHTED.name:
+            return [_row(*each) for key, cells in keyed for each in self._with_its_ranges(key, cells)]
         rows = [_row(Key(AVERAGE.name, key.month), cells[:SEGMENT_COUNT]) for key, cells in keyed if self._has_both]
         heading = self._law_headings[0] if table == ADJUSTED.name else None
         rows += (_row(key, cells[-SEGMENT_COUNT:], heading) for key, cells in keyed)
-        self._check_caption(rows)
         return rows
+
+    def _with_its_ranges(self, key: Key, cells: list[Cell]) -> Iterator[KeyedCells]:
+        dated, headed = (
+            key._replace(month=key.month or self._own_month),
+            table_kinds.high_percents_headed(self.headings),
+        )
+        percents = high_percents_of(dated, cells, headed)
+        if headed and headed != percents and all(percents):
+            said, meant = (" and ".join(f"{percent}%" for percent in each) for each in (headed, percents))
+            self._warn("range_headings", f"heads its ranges {said}; by their arithmetic they end at {meant}", key.table)
+        return keyed_ranges(dated if len(percents) > 1 else key, cells, percents)
 
     def _check_caption(self, rows: list[PrintedRow]) -> None:
         captioned = next((series.table for series in self.headings.captions), None)

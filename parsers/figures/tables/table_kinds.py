@@ -7,7 +7,7 @@ because notices have printed one table under the caption of another.
 import re
 from itertools import groupby, pairwise
 
-from ....schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.tables import ADJUSTED, AVERAGE, COMPOSITE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
 from ..wording.labels import labels_in
 from ..wording.series import (
     CORPORATE_BASIS,
@@ -19,24 +19,29 @@ from ..wording.series import (
     series_of_name,
 )
 from .headings import Headings
+from .ragged import years_headed
 
 # Recognised, but in none of our tables: both follow exactly from figures that are published.
 CORRIDOR_LIMITS = "corridor limits"
 ANNUAL_AVERAGES = "annual averages"
+UNPUBLISHED_KINDS = (CORRIDOR_LIMITS, ANNUAL_AVERAGES)
+# Histories of the composite corporate rate, which `ragged` reads.
+COMPOSITES_BY_YEAR = "composite rates by year"
+COMPOSITES_BESIDE_AVERAGES = "composite rates beside their averages"
 
 _CORRIDOR_ROWS = re.compile(r"min(?:imum)?\d.*max(?:imum)?\d|min.*corridors.*max")
 _END_OF_LEAD_IN = 100  # letters
 
 
 def table_kind(headings: Headings) -> str | None:
-    """A rate table's name or one of the two kinds above. AVERAGE stands for any table of 24-month rates."""
+    """A rate table's name or one of the kinds above. AVERAGE stands for any table of 24-month rates."""
     grid = headings.grid
     if "corridors" in grid.lead_in[-_END_OF_LEAD_IN:] + grid.caption and _CORRIDOR_ROWS.search(grid.caption):
         return CORRIDOR_LIMITS
     if "annualaverage" in grid.caption:
         return ANNUAL_AVERAGES
-    if not headings.segments and any(series.table == WEIGHTED.name for series in headings.captions):
-        return WEIGHTED.name
+    if not headings.segments and (kind := _kind_without_segments(headings)):
+        return kind
     if not headings.segments and "segment" not in grid.columns:
         return None
     lead_in, captions = headings.lead_in.series, headings.captions[::-1]
@@ -45,6 +50,17 @@ def table_kind(headings: Headings) -> str | None:
         [series for labels in headings.context for series in labels.series], headings
     )
     return AVERAGE.name if kind == ADJUSTED.name else kind
+
+
+def _kind_without_segments(headings: Headings) -> str | None:
+    named = {series.table for series in headings.captions}
+    is_composite = COMPOSITE.name in named | {series.table for series in headings.lead_in.series}
+    if is_composite and len(years_headed(headings)) > 1:
+        return COMPOSITES_BY_YEAR
+    has_composites = any(term.subject == "composite" for term in headings.head)
+    if has_composites and WEIGHTED.name in named and len(headings.grid.of_kind("month")) > 1:
+        return COMPOSITES_BESIDE_AVERAGES
+    return WEIGHTED.name if WEIGHTED.name in named or high_percents_headed(headings) else None
 
 
 def _first_that_fits(named: list[Series], headings: Headings) -> str | None:
@@ -82,12 +98,13 @@ def weighted_basis(headings: Headings) -> str:
 
 def high_percents_headed(headings: Headings) -> list[int]:
     """The upper ends of the ranges, in the order of the headings."""
-    return [term.number for term in (*headings.head, *headings.body) if term.subject == "range" and term.number >= 100]
+    percents = (term.number for term in (*headings.head, *headings.body) if term.subject == "range")
+    return list(dict.fromkeys(percent for percent in percents if percent >= 100))
 
 
 def has_a_usual_layout(headings: Headings, kind: str | None) -> bool:
     """Whether each row is of one series, and is told from the other rows only by its month and its plan year."""
-    if kind in (CORRIDOR_LIMITS, ANNUAL_AVERAGES):
+    if kind and kind not in RATE_TABLES:
         return True
     if kind in (None, TWENTY_FIVE_YEAR.name) or _compares_months(headings) or _has_labels_among_its_rows(headings):
         return False
@@ -105,7 +122,9 @@ def _has_labels_among_its_rows(headings: Headings) -> bool:
     """A segment or a series beside the rates, or a caption with a plan year between two rows."""
     beside = (term for term in headings.body if term.line in headings.rate_lines)
     between = (term for term in headings.body if term.line not in headings.grid.lines)
-    return any(term.kind == "segment" or term.subject for term in beside) or any(term.kind == "year" for term in between)
+    return any(term.kind == "segment" or term.subject not in (None, "range") for term in beside) or any(
+        term.kind == "year" for term in between
+    )
 
 
 def _has_adjusted_columns_first(headings: Headings) -> bool:

@@ -93,7 +93,9 @@ def _fitting(labels: list[Term], width: int) -> list[Term]:
     for start in range(len(labels) - 1):
         fitting = labels[start:]
         starts_a_line = not start or labels[start - 1].line != fitting[0].line
-        distinct = len({term.text if term.kind == "earlier" else (term.kind, term.number, term.year) for term in fitting})
+        distinct = len(
+            {term.text if term.kind == "earlier" else (term.kind, term.number, term.year) for term in fitting}
+        )
         if starts_a_line and not width % len(fitting) and distinct > 1 and not len(fitting) % distinct:
             return fitting
     return []

@@ -16,7 +16,7 @@ Role = Literal[
     "quoted",  # It is an input to the rates that the passage gives.
     "compared",  # It is set beside them, as in 'up from 5.23'.
     "afterthought",  # It follows a comparison, and may be a part of it.
-    "unclear",  # The words give it more than one month.
+    "unclear",  # The words give it more than one month, or give its month more than one rate.
 ]
 
 

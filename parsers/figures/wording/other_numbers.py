@@ -22,7 +22,7 @@ def without_other_numbers(terms: list[Term]) -> list[Term]:
 
 
 def _changes(terms: list[Term]) -> set[int]:
-    """The places of those that have a sign or are called changes, or that are the difference of two other rates."""
+    """The places of those that have a sign or no units digit, are called changes, or that are the difference of two other rates."""
     sizes = {at: abs(term.value) for at, term in enumerate(terms) if term.kind == "rate"}
     speaks_of_change = any(term.kind in ("change", "margin") for term in terms)
     differences = {abs(a - b) for a, b in combinations(sizes.values(), 2)} if speaks_of_change else set[int]()
@@ -35,7 +35,7 @@ def _changes(terms: list[Term]) -> set[int]:
         elif (size := sizes[at]) < _LARGEST_CHANGE:
             is_named = follows_a_change or any(each.kind == "margin" for each in terms[at + 1 : at + 2])
             is_evident = size < _LOWEST_RATE or (size < _LARGEST_UNNAMED_CHANGE and size in differences)
-            if is_named or term.text[0] in "+-" or (speaks_of_change and is_evident):
+            if is_named or term.text[0] in "+-." or (speaks_of_change and is_evident):
                 changes.add(at)
     return changes
 
@@ -52,6 +52,8 @@ def _is_floor(terms: list[Term], at: int) -> bool:
     if terms[at].value % FLOOR_STEP or any(term.subject in ("range", "weighted") for term in terms):
         return False
     before = terms[max(0, at - _REACH_OF_A_FLOOR) : at]
-    since_the_last_rate = before[max((place + 1 for place, term in enumerate(before) if term.kind == "rate"), default=0) :]
+    since_the_last_rate = before[
+        max((place + 1 for place, term in enumerate(before) if term.kind == "rate"), default=0) :
+    ]
     after = [term for term in terms[at + 1 : at + 2] if term.text.lower() == "floor"]
     return any(term.kind in ("floor", "margin") for term in (*since_the_last_rate, *after))

@@ -101,7 +101,8 @@ class PassageReader:
         series = series or self._series_by_context(labels, width, has_segment)
         if series is None and (series := next((each for level in nearby for each in level), None)):
             is_named = True
-        role = "unclear" if column.is_unclear and labelled.role != "compared" else labelled.role
+        has_too_many = series and series.table in SINGLE_RATE_TABLES and width > 1 and not column.series
+        role = "unclear" if (column.is_unclear or has_too_many) and labelled.role != "compared" else labelled.role
         mention = Mention(rate, self.passage, series, segment=segment, role=role, names_its_series=is_named)
         if series is None:
             return mention

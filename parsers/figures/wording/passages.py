@@ -60,7 +60,11 @@ def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int
     pieces: list[tuple[int, str]] = []
     for at, index in enumerate(indexes):
         following = lines[indexes[at + 1]].text if at + 1 < len(indexes) else ""
-        if pieces and RATE.search(pieces[-1][1]) and _begins_a_table(lines[each].text for each in indexes[at : at + _MOST_CAPTION_LINES]):
+        if (
+            pieces
+            and RATE.search(pieces[-1][1])
+            and _begins_a_table(lines[each].text for each in indexes[at : at + _MOST_CAPTION_LINES])
+        ):
             passages.append(Passage(pieces))
             pieces = []
         for text, ends in (("", True),) if index in skipped else _pieces(lines[index].text, following):
@@ -88,6 +92,7 @@ def _pieces(line: str, following: str) -> list[tuple[str, bool]]:
     start = 0
     for end in _SENTENCE_END.finditer(line):
         goes_on = end.end() == len(line) and following[:1].islower() and following[1:2] not in ".)"
+        goes_on = goes_on and not _ENDS_WITH_A_RATE.search(line, 0, end.start())
         if not goes_on and not _ABBREVIATION.search(line, max(0, end.start() - 6), end.start()):
             pieces.append((line[start : end.start() + 1], True))
             start = end.end()
@@ -101,6 +106,8 @@ def _ends_without_a_full_stop(text: str, following: str) -> bool:
         is_heading = _HEADING.fullmatch(following) and not RATE.search(following) and " " in following
         is_paragraph = _STARTS_A_PARAGRAPH.match(following) and not _ENDS_WITH_A_RATE.search(following)
         return bool(is_heading or is_paragraph or _STARTS_A_SENTENCE.match(following))
+    if following.startswith("The ") and not text.endswith(":"):
+        return True
     if text.isupper() and _STARTS_LIKE_PROSE.match(following) and not RATE.search(following):
         return True
     return bool(_STARTS_A_SENTENCE.match(following) and Passage([(0, text)]).heading and text[-1].isalpha())

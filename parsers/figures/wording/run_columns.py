@@ -59,7 +59,9 @@ class ColumnFinder:
     def _headings_still_hold(self, run: Run, own: Labels) -> bool:
         first = self._headings[0]
         is_overruled = (
-            (first.month and own.months) or (first.plan_year and own.years) or (first.segment is not None and own.segments)
+            (first.month and own.months)
+            or (first.plan_year and own.years)
+            or (first.segment is not None and own.segments)
         )
         names_another_series = own.series[:1] not in ([], self._named_with_them[:1])
         starts_afresh = names_another_series and any(term.kind == "verb" for term in run.before)

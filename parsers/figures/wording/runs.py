@@ -50,7 +50,9 @@ def _is_a_sentence(terms: list[Term]) -> bool:
     """Whether a verb leads straight to the first rate, and no colon ends a line."""
     first_rate = next((at for at, term in enumerate(terms) if term.kind == "rate"), 0)
     verb = max((at for at, term in enumerate(terms[:first_rate]) if term.kind == "verb"), default=None)
-    if verb is None or any(term.text == ":" and following.kind == "break" for term, following in pairwise(terms[verb:])):
+    if verb is None or any(
+        term.text == ":" and following.kind == "break" for term, following in pairwise(terms[verb:])
+    ):
         return False
     between = terms[verb:first_rate]
     return not any(term.text == ":" for term in between) and sum(term.kind == "break" for term in between) <= 1
@@ -78,7 +80,9 @@ def _with_false_comparisons_mended(terms: list[Term]) -> list[Term]:
         word, following = term.text.lower(), terms[at + 1 : at + 6]
         is_limit = is_about_a_range and not has_changed and word in ("from", "than") and _leads_to_a_limit(following)
         is_step = word in ("after", "following") and any(each.subject in ("adjusted", "25-year") for each in following)
-        mended.append(term._replace(kind="preposition") if term.kind == "comparison" and (is_limit or is_step) else term)
+        mended.append(
+            term._replace(kind="preposition") if term.kind == "comparison" and (is_limit or is_step) else term
+        )
     return mended
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from ....schemas.eras import own_month
+from ....schemas.eras import had_begun, own_month
 from ....schemas.months import add_months
 from ....schemas.readings import Key
 from ....schemas.tables import ADJUSTED, TRANSITIONAL, TWENTY_FIVE_YEAR, WEIGHTED
@@ -18,6 +18,7 @@ from .series import SINGLE_RATE_TABLES, TREASURY_BASIS
 from .whole_rows import whole_rows
 
 _NEEDS_A_PLAN_YEAR = (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)
+_MOST_OTHER_WORDS = 5
 
 
 class StatedRow(NamedTuple):
@@ -65,7 +66,9 @@ def _mentions(passages: list[Passage], data_month: date | None) -> Iterator[Ment
     for index, passage in enumerate(passages):
         if passage.has_rates:
             reader = PassageReader(passage, context_of(passages, index, ended_with), data_month)
-            yield from (found := list(reader.mentions()))
+            found = list(reader.mentions())
+            # A copy of an early notice may have the rates of other items mixed in.
+            yield from (each for each in found if not each.series or had_begun(each.series.table, data_month))
             stated = [each.series for each in found if each.series and each.role == "stated"]
             reader.carried.series = stated[-1:] or reader.carried.series
             ended_with[index] = reader.carried
@@ -78,13 +81,20 @@ def _keys(mention: Mention, data_month: date | None) -> list[Key]:
         return []
     if month != AN_EARLIER_MONTH and series.table in _NEEDS_A_PLAN_YEAR and not mention.plan_years:
         return []
-    if series.table in SINGLE_RATE_TABLES and not mention.names_its_series and not month:
+    if series.table in SINGLE_RATE_TABLES and not mention.names_its_series and not _only_carries_on(mention):
         return []  # No arithmetic would catch a stray number taken for such a rate.
     is_either_month = data_month and month in (data_month, add_months(data_month, 1))
     if not month or (is_either_month and not mention.names_its_month):
         month = own_month(series.table, data_month)
     basis = (series.basis or TREASURY_BASIS) if series.table == WEIGHTED.name else None
     return [Key(series.table, month, year, basis=basis) for year in mention.plan_years or [None]]
+
+
+def _only_carries_on(mention: Mention) -> bool:
+    """Whether the passage gives a month and little else, as 'For May it is 5.37' does, so its subject is the last one."""
+    terms = mention.passage.terms
+    other_words = sum(term.kind == "word" for term in terms[: terms.index(mention.rate)])
+    return bool(mention.month) and other_words <= _MOST_OTHER_WORDS
 
 
 def _is_own(key: Key, data_month: date | None) -> bool:

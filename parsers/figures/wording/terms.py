@@ -14,7 +14,7 @@ from .cues import BEGINNINGS, MEANINGS, Kind, Subject
 RATE = re.compile(
     r"""
     (?<![\d.$]) (?<![Ss]ection\ ) (?<!\u00a7\ ) (?<!\u00a7)     # not part of a number, a sum or a citation
-    (?: [12]?\d\.\d\d (?![\dA-Z(]|\.\d\d)                      # 5.37
+    (?: [12]?\d\.\d\d (?![\dA-Z(]|\.\d\d|-\d+(?![\d.]\d))     # 5.37
       | \d\.\d (?=\ ?%|\ percent) )                            # 5.3 percent
     | (?<=\.\d\d[ ,]\ ) \d\.\d (?!\d) | (?<=\.\d\d\ ) \d\.\d (?!\d)  # 5.3 after another rate
     | (?<![\d.]) \d\.\d (?=,?\ \d\.\d\d)                       # 5.3 before another rate
@@ -119,7 +119,10 @@ def _next_term(atoms: list[_Atom], at: int) -> tuple[Term, int]:
     if first.kind != "text":
         return _term_of_one_atom(*first), at + 1
     is_year = _YEAR.fullmatch(first.text)
-    term, after = Term("year" if is_year else "word", first.text, first.line, number=int(is_year[0]) if is_year else 0), at + 1
+    term, after = (
+        Term("year" if is_year else "word", first.text, first.line, number=int(is_year[0]) if is_year else 0),
+        at + 1,
+    )
     spelling = ""
     for end in range(at, len(atoms)):
         spelling += atoms[end].text.lower()
