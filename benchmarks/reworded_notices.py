@@ -37,12 +37,14 @@ _NAMES = {
 }
 _MATURITY_STYLES = ("{:.1f}".format, "{:g}".format, "{:.2f}".format, lambda years: f"{years:.1f}".lstrip("0"))
 _CURVE_TITLES = ("Monthly Yield Curve for {data}", "Corporate Bond Yield Curve, {data}", "Appendix: {data} Yields")
+_TOO_HARD = " (too hard)"
 _FIRST_YEAR = 2022  # Earlier notices have rows under two laws.
 
 
 class Phrasing(NamedTuple):
     parts: tuple[str, ...]
     text: str
+    is_too_hard: bool = False  # The parser is known to withhold it.
 
 
 class Rewording(NamedTuple):
@@ -52,15 +54,23 @@ class Rewording(NamedTuple):
     seed: int | None  # chooses the headings, the order of the parts and the curve's layout; None for the usual
 
     @property
+    def blocks(self):
+        return _blocks(self)
+
+    @property
     def content(self):
-        typeset = SETTINGS[self.setting](_blocks(self))
+        typeset = SETTINGS[self.setting](self.blocks)
         return typeset.encode() if isinstance(typeset, str) else typeset
 
 
 @cache
 def phrasings(name):
     entries = (FOLDER / f"{name}.txt").read_text(encoding="utf-8").split("== ")[1:]
-    return [Phrasing(tuple(head.split()), text) for head, _, text in (entry.partition("\n") for entry in entries)]
+    heads_and_texts = (entry.split("\n", 1) for entry in entries)
+    return [
+        Phrasing(tuple(head.removesuffix(_TOO_HARD).split()), text, head.endswith(_TOO_HARD))
+        for head, text in heads_and_texts
+    ]
 
 
 def alone(phrasing, number):

@@ -9,6 +9,7 @@ from .furniture import without_furniture
 from .notice import Notice, read_notice
 from .recognition import has_a_curves_rows, has_rates_of_a_notice, is_highlight, looks_like_a_rate_notice
 from .tables.maturities import with_usual_maturities
+from .unread import missing_keys
 
 # Stands for the number of a notice that has no heading, until a citation gives it.
 _NO_NUMBER = "2000-0"
@@ -52,13 +53,11 @@ def _body(document: Document) -> Document:
 
 def _rate_notice(item: Item, body: Document) -> Notice | None:
     number = item.notice_id or _NO_NUMBER
-    notice = read_notice(number, item.prose)
-    if not has_rates_of_a_notice(notice, item.prose) and not looks_like_a_rate_notice(item.prose):
-        return None
+    notice, prose = read_notice(number, item.prose), item.prose
     lacks_its_range = item.notice_id and not any(row.key.table == WEIGHTED.name for row in notice.rows)
-    if lacks_its_range and (longer := with_stray_range_table(item, body)):
-        return read_notice(number, longer)
-    return notice
+    if notice.rows and lacks_its_range and (longer := with_stray_range_table(item, body)):
+        notice, prose = read_notice(number, longer), longer
+    return notice if has_rates_of_a_notice(notice, prose) or looks_like_a_rate_notice(prose) else None
 
 
 def _without_heading(item: Item, document: Document, body: Document) -> Notice | None:
@@ -66,10 +65,11 @@ def _without_heading(item: Item, document: Document, body: Document) -> Notice |
     notice = _rate_notice(item, body)
     if notice is None or (not notice.rows and is_highlight(item.prose)):
         return None
+    has_heading_below = any(line.text.startswith("Notice") for line in body[len(item.prose.lines) :][:1])
+    if has_heading_below and missing_keys(notice.rows, notice.data_month):
+        raise UnreadableNoticeError("its rates come before the notice's heading, so its lines are out of order")
     if notice.rows and (number := number_in_citation(document, notice.data_month)):
         return read_notice(number, item.prose)
-    if any(line.text.startswith("Notice") for line in body[len(item.prose.lines) :][:1]):
-        raise UnreadableNoticeError("its rates come before the notice's heading, so its lines are out of order")
     raise UnreadableNoticeError(
         "it looks like a rate notice, but no heading or citation gives its number, such as 'Notice 2026-31'"
     )

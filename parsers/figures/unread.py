@@ -30,7 +30,7 @@ def missing_keys(rows: Sequence[PrintedRow], data_month: date | None) -> list[Ke
 def unread_remarks(
     lines: Document, unread: list[Mention], rows: Sequence[PrintedRow], missing: list[Key]
 ) -> Iterator[Remark]:
-    """An error if the words name a series, or if the rates may be a row that is missing; else at most a warning."""
+    """An error if the rates may be a row that is missing, and otherwise at most a warning."""
     groups: dict[tuple[int, str | None], list[Mention]] = defaultdict(list)
     for mention in unread:
         groups[id(mention.passage), mention.series.table if mention.series else None].append(mention)
@@ -41,14 +41,14 @@ def unread_remarks(
         else:
             may_be_missing = len(mentions) >= SEGMENT_COUNT and any(key.plan_year for key in missing)
         # Prose that explains a rate may well repeat it, or name the floor.
-        is_news = table and any(each.value not in known and each.value % FLOOR_STEP for each in mentions)
+        named = (each.value for each in mentions if table and each.names_its_series)
+        is_news = any(value not in known and value % FLOOR_STEP for value in named)
         if may_be_missing or is_news:
-            is_error = may_be_missing or any(each.names_its_series for each in mentions)
             rates = ", ".join(each.rate.text for each in mentions[:_MOST_RATES_SHOWN])
             rates += ", ..." * (len(mentions) > _MOST_RATES_SHOWN)
             fault = f"makes no whole row of the {RATE_TABLES[table].title}" if table else "does not say what they are"
             message = f"The text at {where(lines[mentions[0].rate.line])} has rates ({rates}), but {fault}."
-            yield Remark("unread_rates", "error" if is_error else "warning", message, table)
+            yield Remark("unread_rates", "error" if may_be_missing else "warning", message, table)
 
 
 def remarks_on_plan_years(lines: Document, passages: list[Passage], missing: list[Key]) -> Iterator[Remark]:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from irs_rates.parsers import engines
 from irs_rates.parsers.document import RejectedDocumentError
+from irs_rates.schemas.readings import LEFT_NO_ROWS
 from tests.support.documents import assert_reads_as, figures, read, text_of
 from tests.support.make_fixtures import fixture_files
 from tests.support.paths import FIXTURES
@@ -26,7 +27,7 @@ def remarks(content):
     return [(remark.check, remark.severity) for remark in read(content)[0].remarks]
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("20*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("[0-9]*")), ids=lambda path: path.name)
 def test_each_fixture_reads_as_its_notice(path):
     reading = assert_reads_as(path.read_bytes(), history()[path.stem], both_engines=True)
     assert not reading.remarks
@@ -140,7 +141,7 @@ def test_a_notice_that_does_not_agree_on_its_month_is_an_error():
 
 
 def test_a_table_that_no_extractor_understands_gives_a_remark():
-    novel = "Stabilised rates come next:\n\nQuarter | Rate\nQ1 2026 | 4.10\nQ2 2026 | 4.20\n\nDRAFTING INFORMATION"
+    novel = "Some new rates come next:\n\nQuarter | Rate\nQ1 2026 | 4.10\nQ2 2026 | 4.20\n\nDRAFTING INFORMATION"
     text = text_of(MAY_2026).replace("DRAFTING INFORMATION", novel)
     assert_reads_as(text, MAY_2026)
     assert remarks(text) == [("unknown_table", "warning")]
@@ -150,7 +151,8 @@ def test_a_table_that_no_extractor_understands_gives_a_remark():
 def test_a_row_with_a_bad_cell_is_reported_and_not_guessed(cell):
     [reading] = read(text_of(MAY_2026).replace("4.42 |", f"{cell} |", 1))
     assert "average_segment_rates" not in {row.key.table for row in reading.rows}
-    assert [(remark.check, remark.severity) for remark in reading.remarks] == [("malformed_table", "error")]
+    [remark] = reading.remarks
+    assert (remark.severity, remark.table) == ("error", "average_segment_rates") and remark.check in LEFT_NO_ROWS
 
 
 def test_a_lost_cell_in_a_column_of_the_curve_shifts_no_other_point():
@@ -185,7 +187,7 @@ def misread_by_pdfium(monkeypatch, old, new):
     )
 
 
-@pytest.mark.parametrize(("old", "new"), [("5.34, and", "5.84, and"), ("Treasury securities", "")])
+@pytest.mark.parametrize(("old", "new"), [("5.34, and", "5.84, and"), ("is 4.91", "is")])
 def test_pdfplumber_rereads_a_fast_reading_that_is_incomplete_or_fails_its_arithmetic(monkeypatch, old, new):
     misread_by_pdfium(monkeypatch, old, new)
     assert (

@@ -23,8 +23,8 @@ ONE_OF_EACH_LAYOUT = ("2007-081", "2008-037", "2012-055", "2012-056", "2013-058"
 needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext (poppler) is not installed")
 
 
-def rows_in_key(corpus):
-    tables = (path for path in (corpus / "expected").glob("*.csv") if path.stem != "curve_misprints")
+def rows_in_key(corpus, pattern="expected/*.csv"):
+    tables = (path for path in corpus.glob(pattern) if path.stem != "curve_misprints")
     return sum(len(rows_of(path)) for path in tables)
 
 

@@ -6,6 +6,7 @@ from .wording import blocks_of, history
 
 # A PDF and a text for each era, in as many styles as there are.
 PDF_STYLES = {
+    "96-2": "wrapped",
     "2008-105": "word",
     "2012-64": "large",
     "2013-11": "word",
@@ -15,6 +16,8 @@ PDF_STYLES = {
     "2026-31": "wrapped",
 }
 TEXT_TABLES = {
+    "2003-58": "spaces",
+    "2006-19": "pipes",
     "2007-81": "pipes",
     "2011-93": "tabs",
     "2012-55": "columns",

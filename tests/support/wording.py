@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from irs_rates.flows.history import bundled_readings
+from irs_rates.schemas.eras import FIRST_APPLICABLE_MONTH, high_percents, narrowest_high_percent
 from irs_rates.schemas.months import month_name
 from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.reference import TREASURY_CURVES, Reference, bundled_reference
@@ -79,11 +80,10 @@ def blocks_of(reading):
         return rows[table, False]
 
     blocks = [Block("title", f"Notice {reading.notice_id}"), Block("paragraph", MARK), Block("paragraph", FILLER)]
-    for row in of("composite_corporate_rates"):
-        said = f"Here the composite corporate bond rate for {month_name(row.key.month)} is {_rates(row)[0]} percent."
-        blocks += [Block("heading", "CORPORATE BOND WEIGHTED AVERAGE INTEREST RATE"), Block("paragraph", said)]
+    blocks += _composites(of("composite_corporate_rates"))
     blocks += _weighted(reading, of("weighted_average_rates"), "corporate")
-    blocks += [Block("heading", "YIELD CURVE AND SEGMENT RATES"), Block("paragraph", FILLER)]
+    if not reading.data_month or reading.applicable_month >= FIRST_APPLICABLE_MONTH:
+        blocks += [Block("heading", "YIELD CURVE AND SEGMENT RATES"), Block("paragraph", FILLER)]
     for row in of("spot_segment_rates")[:1]:
         said = (
             f"Here the spot first, second, and third segment rates for {month_name(row.key.month)} are {_three(row)}."
@@ -129,10 +129,28 @@ def blocks_of(reading):
     return [*blocks, Block("footnote", "1 A footnote that mentions February 2024, 2020 and 5.00% to mislead a parser.")]
 
 
+def _composites(rows):
+    if len(rows) > 1:
+        body = [[month_name(row.key.month), *_rates(row)] for row in rows]
+        return [Block("heading", "Composite Corporate Bond Rates"), Block("table", [["Month", "Rate"], *body])]
+    blocks = []
+    for row in rows:
+        said = f"Here the composite corporate bond rate for {month_name(row.key.month)} is {_rates(row)[0]} percent."
+        blocks += [Block("heading", "CORPORATE BOND WEIGHTED AVERAGE INTEREST RATE"), Block("paragraph", said)]
+    return blocks
+
+
 def _weighted(reading, rows, basis):
     rows = [row for row in rows if row.key.basis == basis]
     name, top = ("Corporate Bond", "100%") if basis == "corporate" else ("30-Year Treasury", "105%")
-    if reading.data_month and reading.data_month.year >= 2018:
+    wider = [row for row in reading.rows if row.key.table == "permissible_ranges" and row.key.basis == basis]
+    if rows and (wider or len(high_percents(basis, rows[0].key.month)) > 1):
+        [row] = rows
+        percents = (narrowest_high_percent(basis, row.key.month), *(each.key.high_percent for each in wider))
+        head = [["Month", "Year", "Weighted Average", *(f"90% to {each}% Permissible Range" for each in percents)]]
+        ranges = ("{} to {}".format(*_rates(each)[-2:]) for each in (row, *wider))
+        body = [[*month_name(row.key.month).split(), _rates(row)[0], *ranges]]
+    elif reading.data_month and reading.data_month.year >= 2018:
         head = [["For Plan Years Beginning In", f"{name} Weighted Average", f"Permissible Range 90% to {top}"]]
         body = [[month_name(row.key.month), _rates(row)[0], "{1} to {2}".format(*_rates(row))] for row in rows]
     else:

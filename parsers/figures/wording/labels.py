@@ -69,8 +69,10 @@ def context_of(passages: list[Passage], index: int, read: Mapping[int, Labels]) 
     for at in range(index, max(-1, index - _FURTHEST_HEADING), -1):
         if 0 < index - at <= _SENTENCES_OF_CONTEXT:
             context.append(read.get(at) or labels_in(in_context(passages[at].terms)))
-        if (heading := passages[at].heading) and (labels := labels_in(heading.terms)).series:
-            return [*context, labels]
+        if heading := passages[at].heading:
+            labels = labels_in(heading.terms)
+            if labels.series or (heading.text.isupper() and at < index):  # Capitals begin a section of their own.
+                return [*context, labels]
     return context
 
 

@@ -4,7 +4,6 @@ A rate takes each label from the nearest words that give one: its column, the ph
 an earlier clause or row, a later clause, the sentences before, and last of all the heading.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -43,17 +42,24 @@ class PassageReader:
         self._month_was_named_with: Series | None = None
         self._has_compared = False
 
-    def mentions(self) -> Iterator[Mention]:
+    def mentions(self) -> list[Mention]:
         runs, finder = runs_of(self.terms, self.tabular), ColumnFinder(self.tabular)
         if not runs:
             self.carried = labels_in(self.terms)
+        found: list[Mention] = []
         for at, run in enumerate(runs):
             labelled = self._labelled(run, runs[at + 1 :])
             cells = finder.cells_in_columns(run, next(iter(runs[at + 1 :]), None), labelled.own)
             for cell, column in cells:
                 rates_in_its_month = sum(other.month == column.month for _, other in cells)
                 if cell.kind == "rate" and (mention := self._mention(cell, column, rates_in_its_month, labelled)):
-                    yield mention
+                    found.append(mention)
+        # If one of a series' single rates is unclear, we have not understood how the passage labels the others either.
+        unclear = {each.series for each in found if each.role == "unclear"}
+        for mention in found:
+            if mention.series in unclear and mention.series and mention.series.table in SINGLE_RATE_TABLES:
+                mention.role = "unclear"
+        return found
 
     def _labelled(self, run: Run, later: list[Run]) -> _LabelledRun:
         before = labels_in(run.before, run.incidental, self.tabular)

@@ -66,7 +66,7 @@ def _mentions(passages: list[Passage], data_month: date | None) -> Iterator[Ment
     for index, passage in enumerate(passages):
         if passage.has_rates:
             reader = PassageReader(passage, context_of(passages, index, ended_with), data_month)
-            found = list(reader.mentions())
+            found = reader.mentions()
             # A copy of an early notice may have the rates of other items mixed in.
             yield from (each for each in found if not each.series or had_begun(each.series.table, data_month))
             stated = [each.series for each in found if each.series and each.role == "stated"]
