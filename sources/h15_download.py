@@ -2,6 +2,7 @@
 
 import re
 import time
+from http import HTTPStatus
 from pathlib import Path
 
 import httpx
@@ -80,7 +81,7 @@ def _download(client: httpx.Client, url: httpx.URL) -> bytes:
 
 
 def _body(response: httpx.Response) -> bytes:
-    if response.status_code != httpx.codes.OK:
+    if response.status_code != HTTPStatus.OK:
         failure = _PassingError if response.is_server_error else UnusableSeriesError
         raise failure(f"the server answered HTTP {response.status_code} {response.reason_phrase}".strip())
     body, deadline = b"", time.monotonic() + LONGEST_DOWNLOAD_SECONDS

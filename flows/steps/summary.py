@@ -18,6 +18,7 @@ _ALWAYS_SHOWN = (
     "document_agreement",
     "previous_version",
     "unknown_table",
+    "unread_rates",
     "unused_erratum",
     "h15",
     "stated_corridor",

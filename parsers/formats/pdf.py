@@ -54,14 +54,30 @@ def read_with_pdfplumber(content: bytes, pages: Collection[int]) -> tuple[Docume
     as_drawn: Document = []
     as_laid_out: Document = []
     try:
-        with pdfplumber.open(io.BytesIO(content[content.find(b"%PDF-") :]), pages=sorted(pages)) as pdf:
-            for page in pdf.pages:
+        excerpt, numbers = _excerpt(content, pages)
+        with pdfplumber.open(excerpt) as pdf:
+            for number, page in zip(numbers, pdf.pages, strict=True):
                 runs = words_by_direction(page.chars)
                 drawn = (line for words in runs for line in lines_as_drawn(words))
-                as_drawn += make_lines(enumerate(drawn, 1), page.page_number)
+                as_drawn += make_lines(enumerate(drawn, 1), number)
                 on_paper = (line for words in runs for line in lines_on_paper(words))
-                as_laid_out += make_lines(in_reading_order(list(enumerate(on_paper, 1))), page.page_number)
+                as_laid_out += make_lines(in_reading_order(list(enumerate(on_paper, 1))), number)
                 page.close()  # or memory grows by the page
     except Exception as error:  # pdfminer raises all manner of things on damaged files
         raise RejectedDocumentError(f"pdfplumber cannot read it ({type(error).__name__})") from error
     return as_drawn, as_laid_out
+
+
+def _excerpt(content: bytes, pages: Collection[int]) -> tuple[io.BytesIO, list[int]]:
+    """A PDF of those of the pages that exist, and their numbers.
+
+    pdfplumber finds only a few of the pages of some old Bulletins. Copying leaves what each page draws as it was.
+    """
+    excerpt = io.BytesIO()
+    whole: Any = pypdfium2.PdfDocument(content)
+    part: Any = pypdfium2.PdfDocument.new()  # pyright: ignore[reportUnknownMemberType]
+    with closing(whole), closing(part):
+        numbers = [number for number in sorted(pages) if number <= len(whole)]
+        part.import_pages(whole, [number - 1 for number in numbers])
+        part.save(excerpt)
+    return excerpt, numbers

@@ -18,13 +18,14 @@ from tests.support.wording import blocks_of_real_notice, history
 
 CLEAN = "0 missing, 0 wrong, 0 extra"
 MISPRINTED = """2011-84 2014-62 2013-52 2014-48 2021-50 2021-62 2023-72 2007-101 2009-20 2022-25 2018-11 2022-16 2022-35
-2023-5 2023-76 2024-53 2015-80 2019-16 2019-40 2021-27 2021-54 2023-19 2017-69 2019-29 2018-86 2019-13 2020-7 2021-33"""
+2023-5 2023-76 2024-53 2015-80 2019-16 2019-40 2021-27 2021-54 2023-19 2017-69 2019-29 2018-86 2019-13 2020-7 2021-33
+98-56 2004-51 2004-56 2004-60 2004-69 2004-82 2005-9 2005-96 2007-12"""
 ONE_OF_EACH_LAYOUT = ("2007-081", "2008-037", "2012-055", "2012-056", "2013-058", "2014-048", "2021-027", "2025-047")
 needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext (poppler) is not installed")
 
 
-def rows_in_key(corpus, pattern="expected/*.csv"):
-    tables = (path for path in corpus.glob(pattern) if path.stem != "curve_misprints")
+def rows_in_key(corpus):
+    tables = (path for path in corpus.glob("**/expected/*.csv") if path.stem != "curve_misprints")
     return sum(len(rows_of(path)) for path in tables)
 
 
@@ -37,8 +38,8 @@ def assert_as_bundled(content, both_engines=False):
 
 
 def test_the_whole_corpus_scores_clean_with_no_error_and_shows_each_misprint(corpus, cli):
-    assert cli("ingest", corpus / "notices", corpus / "converted").status == 0
-    assert score("irs-rates-data") == f"{rows_in_key(corpus)} right, {CLEAN}"
+    assert cli("ingest", corpus / "early" / "notices", corpus / "notices", corpus / "converted").status == 0
+    assert score("irs-rates-data", "--early") == f"{rows_in_key(corpus)} right, {CLEAN}"
     findings = Warehouse().arrow("findings").to_pylist()
     assert not [each for each in findings if each["severity"] == "error"]
     noted = {each["notice_id"] for each in findings if each["severity"] == "warning" or each["check"] == "erratum"}
@@ -57,11 +58,27 @@ def test_the_typeset_pdfs_score_clean(corpus):
 
 def test_bulletins_give_their_rate_notices_and_unrelated_documents_are_skipped(corpus, cli):
     result = cli("ingest", corpus / "bulletins", corpus / "unrelated")
-    assert (result.status, result.out.count("Skipped")) == (0, 5)
+    assert (result.status, result.out.count("Skipped")) == (0, len(list((corpus / "unrelated").iterdir())))
     assert score("irs-rates-data", "--only", "2024-76", "2026-31").endswith(f"right, {CLEAN}")
     assert Warehouse().pandas("notices").bulletin.tolist() == ["2024-45", "2026-23"]
 
 
+@pytest.mark.parametrize("both_engines", [False, True])
+def test_the_early_bulletins_score_clean(corpus, both_engines):
+    summary = flows.ingest(corpus / "early" / "bulletins", "w", both_engines=both_engines)
+    assert summary.exit_status == 0 and "engine_agreement" not in {each["check"] for each in summary.warnings}
+    assert score("w", "--early", "--only", "96-2", "97-23", "97-33", "98-32").endswith(f"right, {CLEAN}")
+
+
+@pytest.mark.parametrize("folder", ["reworded", "reprints"])
+def test_each_rewording_and_reprint_reads_as_its_notice(corpus, folder):
+    for path in sorted((corpus / folder).iterdir()):
+        [reading] = read(path.read_bytes(), path.name)
+        assert set(figures(reading)[2]) == set(figures(history()[reading.notice_id])[2]), path.name
+        assert not [remark for remark in reading.remarks if remark.severity == "error"], path.name
+
+
+@pytest.mark.slow
 @needs_pdftotext
 @pytest.mark.parametrize("flags", [(), ("-layout",), ("-raw",)], ids=str)
 def test_pdftotext_output_reads_the_same(corpus, flags):
@@ -91,7 +108,7 @@ def test_real_wording_reads_the_same_from_chromium(corpus, style):
 def test_the_bundled_data_is_what_the_pipeline_makes_from_the_corpus(corpus, tmp_path):
     write_bundle(corpus, tmp_path)
     made = sorted(tmp_path.iterdir())
-    assert len(made) == 5
+    assert len(made) == 6
     for path in made:
         [bundled] = ROOT.glob(f"*/data/{path.name}")
         load = pq.read_table if path.suffix == ".parquet" else type(path).read_text
@@ -99,7 +116,7 @@ def test_the_bundled_data_is_what_the_pipeline_makes_from_the_corpus(corpus, tmp
 
 
 def test_bootstrap_scores_clean_and_real_documents_change_no_rate(corpus, default_warehouse):
-    assert score(default_warehouse) == f"{rows_in_key(corpus)} right, {CLEAN}"
+    assert score(default_warehouse, "--early") == f"{rows_in_key(corpus)} right, {CLEAN}"
     before = rate_files(default_warehouse)
     summary = flows.ingest([corpus / "converted", corpus / "typeset" / "n-14-62.pdf"])
     assert (summary.exit_status, summary.published, rate_files(default_warehouse)) == (0, True, before)

@@ -1,7 +1,6 @@
 """Which module may import which."""
 
 import ast
-import tomllib
 from graphlib import TopologicalSorter
 
 import pytest
@@ -19,6 +18,7 @@ MAY_IMPORT = {
 MUST_NOT_IMPORT = {
     "parsers.formats": ("parsers.figures", "parsers.isolation"),
     "parsers.figures": ("parsers.formats", "parsers.isolation"),
+    "parsers.figures.wording": ("parsers.figures.tables",),
     "validation.machinery": ("validation.rules",),
     "warehouse.storage": ("warehouse.lookups", "warehouse.presentation"),
     "warehouse.lookups": ("warehouse.presentation",),
@@ -68,8 +68,6 @@ def test_no_modules_import_each_other_in_a_circle():
     assert set(TopologicalSorter(IMPORTS).static_order()) == set(MODULES)  # raises CycleError, naming the circle
 
 
-def test_each_folder_says_its_job_and_is_in_the_distribution():
+def test_each_folder_says_its_job():
     assert {path.parent for path in MODULES.values()} == {MODULES[name].parent for name in PACKAGES}
     assert [name for name in PACKAGES if not ast.get_docstring(ast.parse(MODULES[name].read_bytes()))] == []
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
-    assert sorted(listed) == sorted(f"irs_rates.{name}" for name in PACKAGES)

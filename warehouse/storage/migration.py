@@ -1,7 +1,5 @@
 """Presents the tables of an older format as today's, in memory. The files of an old version are never rewritten."""
 
-from typing import Any
-
 import pyarrow as pa
 
 from ...schemas.arrow import arrow_schema, to_arrow
@@ -15,11 +13,10 @@ def with_todays_columns(table: Table, stored: pa.Table) -> pa.Table:
     schema = arrow_schema(table)
     if stored.column_names == schema.names:
         return stored
-    columns: list[Any] = [
-        stored[name] if name in stored.column_names else pa.nulls(stored.num_rows, kind)
-        for name, kind in zip(schema.names, schema.types, strict=True)
-    ]
-    return pa.Table.from_arrays(columns, schema=schema)
+    absent = [name for name in schema.names if name not in stored.column_names]
+    for name in absent:
+        stored = stored.append_column(name, pa.chunked_array([pa.nulls(stored.num_rows)]))
+    return stored.select(schema.names).cast(schema)
 
 
 def ranges_from_averages(averages: pa.Table) -> pa.Table:

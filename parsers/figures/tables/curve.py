@@ -39,8 +39,10 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
             points += (_point(*pair) for pair in zip(maturities, yields, strict=True) if pair[1].kind == "number")
             maturities, yields = [], []
     # A converter may print the curve twice, and a typesetter may repeat its first row on each page.
-    once = {(point.maturity, point.value): point for point in reversed(points)}
-    return tuple(sorted(reversed(once.values()), key=lambda point: point.maturity or 0)), indexes
+    once: dict[object, Figure] = {}
+    for point in points:
+        once.setdefault((point.maturity, point.value), point)
+    return tuple(sorted(once.values(), key=lambda point: point.maturity or 0)), indexes
 
 
 def _months_side_by_side(headings: list[Line]) -> list[tuple[int, int]]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from ...document import Document
 
 _CELL = re.compile(
-    r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}\.\d\d?|\d{1,3}))(?P<unit> ?(?i:years?|yrs?\.?))?(?: ?%| percent)?(?: |$)"
+    r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}\.\d\d?|\d{1,3}))"  # '1 1/2', '.5' or '1'
+    r"(?: ?(?i:years?|yrs?\.?))?(?: ?%| percent)?(?: |$)"
 )
 _ROW_LABEL = re.compile(r"(?:Maturity|Yield) ")  # A curve may be printed on its side.
 _ROW = re.compile(r"(?:Maturity |Yield )?(?:[\d./\u2044% ]|(?i:years?|yrs?|percent))+")

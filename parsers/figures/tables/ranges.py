@@ -38,7 +38,7 @@ def high_percents_of(key: Key, row: list[Cell], headed: list[int]) -> list[int]:
 
 
 def keyed_ranges(key: Key, row: list[Cell], percents: list[int]) -> Iterator[tuple[Key, list[Cell]]]:
-    """The average with its narrowest range, then each range that is not the one which goes with that month's average."""
+    """The average with its narrowest range, then each other range as a row of its own."""
     ranges = sorted(zip(percents, range(1, len(row), 2), strict=True))
     yield key, [row[0], *row[ranges[0][1] :][:2]]
     for percent, at in ranges:

@@ -80,9 +80,9 @@ GRAMMAR: dict[Kind, str] = {
     # These only look like the cues inside them.
     "word": """Treasury Department/regulation/regulations, Department/Secretary of [the] Treasury,
         Treasury and the IRS/Service/Internal, first/second/third day/month/time/table/quarter/half/business,
-        one-month lookback/stability, first five/5, first plan year, third party, prior/previous/preceding 24/48 months, current plan year,
-        data from, corporate bond [monthly] yield curve,
-        corporate bond segment, set forth below, shown/listed/table/chart below""",
+        one-month lookback/stability, first five/5, first plan year, third party, prior/previous/preceding 24/48 months,
+        current plan year, data from, corporate bond [monthly] yield curve, corporate bond segment, set forth below,
+        shown/listed/table/chart below""",
 }
 
 Meaning = tuple[Kind, Subject | int | None]
@@ -95,10 +95,14 @@ def _spellings(cues: str) -> Iterator[str]:
 
 
 def _meanings() -> Iterator[tuple[str, Meaning]]:
-    yield from ((cues, (kind, None)) for kind, cues in GRAMMAR.items())
-    yield from ((cues, ("subject", subject)) for subject, cues in SUBJECTS.items())
-    yield from ((cues, ("segment", position)) for position, cues in enumerate(SEGMENTS))
-    yield from ((f"{name}, {name[:3]}", ("month", number)) for number, name in enumerate(MONTH_NAMES, 1))
+    for kind, cues in GRAMMAR.items():
+        yield cues, (kind, None)
+    for subject, cues in SUBJECTS.items():
+        yield cues, ("subject", subject)
+    for position, cues in enumerate(SEGMENTS):
+        yield cues, ("segment", position)
+    for number, name in enumerate(MONTH_NAMES, 1):
+        yield f"{name}, {name[:3]}", ("month", number)
     yield "Sept", ("month", 9)
 
 

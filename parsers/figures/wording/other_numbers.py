@@ -22,7 +22,7 @@ def without_other_numbers(terms: list[Term]) -> list[Term]:
 
 
 def _changes(terms: list[Term]) -> set[int]:
-    """The places of those that have a sign or no units digit, are called changes, or that are the difference of two other rates."""
+    """The places of those that are written as changes (+0.14, .14), called so, or equal to a difference."""
     sizes = {at: abs(term.value) for at, term in enumerate(terms) if term.kind == "rate"}
     speaks_of_change = any(term.kind in ("change", "margin") for term in terms)
     differences = {abs(a - b) for a, b in combinations(sizes.values(), 2)} if speaks_of_change else set[int]()

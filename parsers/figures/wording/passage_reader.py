@@ -157,7 +157,7 @@ class PassageReader:
                 return [year]
         if not labelled.own.years and any(term.kind == "every year" for term in (*run.before, *run.after, *run.beyond)):
             named = [term.number for term in self.terms if term.kind == "year"]
-            return list(dict.fromkeys(named or next((each.years for each in self.context if each.years), [])))
+            return list(dict.fromkeys(named or next((each.years for each in self.context if each.years), list[int]())))
         return labelled.labels.years or inherited.years
 
     def _refined(self, series: Series, years: list[int], column: Column, labelled: _LabelledRun) -> Series:

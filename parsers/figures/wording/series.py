@@ -108,7 +108,7 @@ def names_in(terms: list[Term], finely: bool = False) -> list[list[Term]]:
 
 
 def _continues(name: list[Term], term: Term, finely: bool) -> bool:
-    subjects = [each.subject for each in name if each.subject]
+    subjects: list[Subject] = [each.subject for each in name if each.subject]
     since = name[max(at for at, each in enumerate(name) if each.subject) + 1 :]
     kinds = {each.kind for each in since}
     if term.subject == subjects[-1] == "range":
@@ -131,8 +131,8 @@ def _continues(name: list[Term], term: Term, finely: bool) -> bool:
 def series_of_name(name: Iterable[Term], qualifiers: Iterable[Term] = ()) -> Series:
     """`qualifiers` are other words of the clause, which may say that 24-month rates are adjusted or not."""
     subjects: list[Subject] = [term.subject for term in name if term.subject]
-    everything = [*subjects, *(term.subject for term in qualifiers if term.subject)]
-    head = next((subject for subject in subjects if subject != "corporate"), subjects[0])
+    everything: list[Subject] = [*subjects, *(term.subject for term in qualifiers if term.subject)]
+    head: Subject = next((subject for subject in subjects if subject != "corporate"), subjects[0])
     if head in ("treasury", "composite") and "weighted" in subjects:
         head = "weighted"
     if head == "spot" and "24-month" in subjects:  # 'the average of the spot rates for the 24 months'

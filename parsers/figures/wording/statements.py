@@ -91,7 +91,7 @@ def _keys(mention: Mention, data_month: date | None) -> list[Key]:
 
 
 def _only_carries_on(mention: Mention) -> bool:
-    """Whether the passage gives a month and little else, as 'For May it is 5.37' does, so its subject is the last one."""
+    """Whether it gives a month and little else, as 'For May it is 5.37' does, and so has not changed the subject."""
     terms = mention.passage.terms
     other_words = sum(term.kind == "word" for term in terms[: terms.index(mention.rate)])
     return bool(mention.month) and other_words <= _MOST_OTHER_WORDS
