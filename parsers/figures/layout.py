@@ -11,7 +11,7 @@ from .tables.headings import Headings
 class Layout:
     def __init__(self, prose: Prose) -> None:
         self.prose, self.lines = prose, prose.lines
-        footnotes = footnote_lines(self.lines)
+        self.footnotes = footnotes = footnote_lines(self.lines)
         # With the footnotes last, the text around them joins up.
         self.reading_order = sorted(range(len(self.lines)), key=lambda index: index in footnotes)
         cells = table_cells(prose, self.reading_order)

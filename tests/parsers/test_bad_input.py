@@ -52,7 +52,7 @@ def test_each_bad_file_is_named_with_its_cause_and_the_rest_land(cli):
     for name, (_, cause) in (bad | {"absent.pdf": (None, "no such file")}).items():
         assert any(f"{name}: " in line and cause in line for line in result.out.splitlines()), name
     assert Warehouse().pandas("notices").notice_id.tolist() == ["2026-31"]
-    assert len(list(Path("irs-rates-data/archive").iterdir())) == 1
+    assert len(list(Path("irs-rates-data/archive").iterdir())) == 2  # with the rate notice that is cut short
 
 
 def test_an_unrelated_notice_is_skipped_and_makes_no_version(cli):

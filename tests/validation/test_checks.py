@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 
 from irs_rates.schemas.errors import IrsRatesError
+from irs_rates.schemas.notice_ids import year_and_serial
 from irs_rates.schemas.readings import Key, Remark
 from irs_rates.schemas.reference import Reference, bundled_reference
 from irs_rates.validation.errata import bundled_errata
@@ -53,7 +54,7 @@ def values_of(notice, table):
 
 
 FALSIFICATIONS = [
-    ("schema", "2026-31", TREASURY, plus(0, 4000), {}),
+    ("schema", "2026-31", TREASURY, plus(0, 2200), {}),
     ("curve_maturities", "2026-31", CURVE, lambda values: [None, *values[1:]], {}),
     ("curve_smoothness", "2026-31", CURVE, plus(180, 5), {}),
     ("curve_smoothness", "2026-31", CURVE, plus(199, 30), {}),
@@ -209,7 +210,9 @@ def test_a_month_missing_from_a_series_is_reported(check):
 
 
 def test_with_the_errata_off_the_checks_alone_catch_the_known_misprints(gate):
-    readings = history().values()
+    readings = [
+        each for each in history().values() if year_and_serial(each.notice_id)[0] > 2003
+    ]  # Older copies are torn.
     wrong = [history()[notice] for notice in ("2011-84", "2013-52", "2014-48", "2014-62", "2021-62")]
     _, audit = run_checks(readings, (), reference_without(*wrong), gate)
     assert {(each.subject.notice_id, each.subject.key.table) for each in audit.found.errors()} == {

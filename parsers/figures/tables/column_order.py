@@ -1,20 +1,14 @@
 """`pdftotext` can emit a table's columns out of order, leaving no trace of where each stood. Arithmetic tells."""
 
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
+from collections.abc import Iterator
 
-from ....schemas import formulas, law
-from ....schemas.corridor_entries import bundled_law
-from ....schemas.rates import rounded
 from ....schemas.readings import Key, PrintedRow
-from ....schemas.reference import bundled_reference
-from ....schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, TRANSITIONAL, TREASURY, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.tables import AVERAGE, WEIGHTED
+from ..expected_rates import ExpectedRates, Rates
 from ..wording.series import SEGMENT_COUNT
 from ..wording.terms import Term
 from .ranges import average_then_ranges
 from .row_order import Rows, rows_from_blocks
-
-_Rates = tuple[int, ...]
 
 
 def in_headed_order(rows: Rows, segments: list[Term]) -> Rows:
@@ -38,8 +32,7 @@ def in_confirmed_order(keys: list[Key], rows: Rows, earlier: list[PrintedRow]) -
     if keys[0].table == WEIGHTED.name:
         return list(map(average_then_ranges, rows))
     width = len(rows[0])
-    own = {row.key._replace(month=None): row.values for row in earlier}
-    expected = [_expected(key, own, width) for key in keys]
+    expected = [_expected(key, ExpectedRates(earlier), width) for key in keys]
     if any(len(row) != width for row in expected):
         return None
     wanted = list(zip(*expected, strict=True))
@@ -60,27 +53,8 @@ def _partitions(width: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _partitions(width - first))
 
 
-def _expected(key: Key, own: Mapping[Key, _Rates], width: int) -> _Rates:
-    """What the row must hold, from the notice's other figures and the reference; short if they do not tell."""
-    year = key.plan_year or 0
-    average = _average_from_reference(key) if width == 6 else own.get(Key(AVERAGE.name), ())
-    spot, treasury = own.get(Key(SPOT.name), ()), own.get(Key(TREASURY.name), ())
-    corporate = own.get(Key(WEIGHTED.name, basis="corporate"), ())
-    exact: list[Fraction] = []
-    if key.table == AVERAGE.name:
-        return _average_from_reference(key)
-    if key.table == ADJUSTED.name and (corridor := bundled_law().find_corridor(year, key.law)):
-        long_run_key = Key(TWENTY_FIVE_YEAR.name, plan_year=year)
-        long_run = own.get(long_run_key) or bundled_reference().values.get(long_run_key, ())
-        exact = [formulas.adjusted_rate(*pair, corridor.limits) for pair in zip(average, long_run, strict=False)]
-    elif key.table == TRANSITIONAL.name and year in law.TRANSITIONAL_SHARE and corporate:
-        exact = [formulas.transitional_rate(rate, corporate[0], year) for rate in average]
-    elif key.table == LUMP_SUM.name and treasury:
-        exact = [formulas.lump_sum_rate(rate, treasury[0], year) for rate in spot]
-    return (*(average if width == 6 else ()), *rounded(exact))
-
-
-def _average_from_reference(key: Key) -> _Rates:
-    months = formulas.months_of_24_month_average(key.month) if key.month else ()
-    spots = [bundled_reference().values.get(Key(SPOT.name, month), ()) for month in months]
-    return rounded(map(formulas.mean, zip(*spots, strict=False)))
+def _expected(key: Key, rates: ExpectedRates, width: int) -> Rates:
+    if width == SEGMENT_COUNT:
+        return rates.of(key)
+    average = rates.of(Key(AVERAGE.name, key.month))  # A wide row has the unadjusted rates first.
+    return (*average, *rates.adjusted(key, average))

@@ -13,12 +13,17 @@ from ..wording.terms import terms_of
 
 _MATURITY = re.compile(r"\d{1,3}\.[05]")
 _MOST_COLUMNS = 20
+_FEWEST_LINES = 10
 _MOST_HEADING_LINES = 3
 
 
 def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure, ...], list[int]]:
     """The curve's points by maturity, and the indexes of its lines. A cell that has no partner yields no point."""
     indexes = list(_grid_lines(prose, cells))
+    # A few rows elsewhere may look like the start of a curve, such as '0.5 to 5.0 years' beside a spot rate.
+    if 0 < len(indexes) < _FEWEST_LINES:
+        later = list(_grid_lines(prose, {index: row for index, row in cells.items() if index > indexes[-1]}))
+        indexes = max(indexes, later, key=len)
     points: list[Figure] = []
     maturities: list[Cell] = []
     yields: list[Cell] = []

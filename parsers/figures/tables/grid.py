@@ -17,6 +17,7 @@ _DATES_IN_CAPTIONS = (
 )
 _SENTENCE_GOES_ON = re.compile(r"(?:\d,|\d,? and|\b(?:is|are|was|were|respectively),?)$")
 _MOST_HEADER_LINES = 30
+_LONGEST_ENDING = 16
 
 
 class MalformedTableError(Exception):
@@ -59,10 +60,16 @@ def table_cells(prose: Prose, order: list[int]) -> dict[int, list[Cell]]:
     before = ""
     for index in order:
         line = prose.lines[index]
-        if (row := cells_of(line)) and index not in wrapped and not _SENTENCE_GOES_ON.search(before):
+        if (row := cells_of(line)) and index not in wrapped and not _carries_on(before, row):
             cells[index] = row
-        before = "" if index in cells else line.text[-12:]
+        before = "" if index in cells else line.text
     return dict(sorted(cells.items()))
+
+
+def _carries_on(line_before: str, row: list[Cell]) -> bool:
+    has_small_words = any(cell.kind == "word" and cell.text.islower() for cell in row)
+    is_unfinished = has_small_words and line_before[-1:].isalpha() and is_prose(line_before)
+    return is_unfinished or bool(_SENTENCE_GOES_ON.search(line_before[-_LONGEST_ENDING:]))
 
 
 def find_grids(prose: Prose, cells: dict[int, list[Cell]], curve_end: int) -> list[Grid]:

@@ -21,7 +21,7 @@ def average_then_ranges(row: list[Cell]) -> list[Cell]:
     by_size = sorted(row, key=_value)
     lows, average = by_size[:count], by_size[count]
     is_in_order = _value(row[0]) == _value(average) and sorted(row[1::2], key=_value) == lows
-    if is_in_order or not all(_is_percent_of(average, _LOW_PERCENT, low) for low in lows):
+    if is_in_order or not all(is_percent_of(_value(average), _LOW_PERCENT, _value(low)) for low in lows):
         return row
     highs = sorted(by_size[count + 1 :], key=row.index)
     return [average, *(end for ends in zip(lows, highs, strict=True) for end in ends)]
@@ -30,8 +30,8 @@ def average_then_ranges(row: list[Cell]) -> list[Cell]:
 def high_percents_of(key: Key, row: list[Cell], headed: list[int]) -> list[int]:
     """The upper end of each of the row's ranges. One that fits no percentage is taken as headed, and will fail."""
     lawful = lawful_high_percents(key.basis, key.month) if key.basis and key.month else ()
-    average, highs = row[0], row[2::2]
-    fitting = [next((each for each in lawful if _is_percent_of(average, each, high)), None) for high in highs]
+    average, highs = _value(row[0]), list(map(_value, row[2::2]))
+    fitting = [next((each for each in lawful if is_percent_of(average, each, high)), None) for high in highs]
     expected = headed if len(headed) == len(highs) and set(headed) <= set(lawful) else lawful
     others = iter([each for each in expected if each not in fitting])
     return [percent or next(others, 0) for percent in fitting]
@@ -50,5 +50,5 @@ def _value(cell: Cell) -> int:
     return cell.figure().value
 
 
-def _is_percent_of(average: Cell, percent: int, end: Cell) -> bool:
-    return abs(Fraction(_value(average) * percent, 100) - _value(end)) <= _MOST_ROUNDING
+def is_percent_of(average: int, percent: int, end: int) -> bool:
+    return abs(Fraction(average * percent, 100) - end) <= _MOST_ROUNDING

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
-from ....schemas.eras import own_month
+from ....schemas.eras import high_percents, own_month
 from ....schemas.months import add_months
 from ....schemas.readings import Key, PrintedRow, Remark, Severity
 from ....schemas.tables import ADJUSTED, AVERAGE, COMPOSITE, LUMP_SUM, RATE_TABLES, TRANSITIONAL, WEIGHTED
@@ -12,7 +12,8 @@ from ..candidates import Candidate
 from ..cells import Cell
 from ..laws import headings_conflict, law_headings, law_of_row
 from ..prose import where
-from ..wording.series import SEGMENT_COUNT
+from ..wording.columns import has_a_row_for
+from ..wording.series import SEGMENT_COUNT, TREASURY_BASIS
 from . import table_kinds
 from .column_order import in_confirmed_order, in_headed_order
 from .grid import MalformedTableError
@@ -76,7 +77,8 @@ class Table:
     @cached_property
     def _rates(self) -> tuple[Rows, bool]:
         rates, months = len(self.grid.of_kind("number")), len(self.grid.of_kind("month"))
-        if self.kind == WEIGHTED.name and rates == _AVERAGE_AND_TWO_RANGES * max(months, 1):
+        may_have_two = not self._own_month or len(high_percents(TREASURY_BASIS, self._own_month)) > 1
+        if self.kind == WEIGHTED.name and may_have_two and rates == _AVERAGE_AND_TWO_RANGES * max(months, 1):
             return rows_of_rates(self.grid, _AVERAGE_AND_TWO_RANGES)
         return rows_of_rates(self.grid, SEGMENT_COUNT * (1 + self._has_both))
 
@@ -148,7 +150,8 @@ class Table:
         if label.plan_year and table not in (TRANSITIONAL.name, LUMP_SUM.name):
             raise MalformedTableError("its rows have a year that is not a month's")
         basis = table_kinds.weighted_basis(self.headings) if table == WEIGHTED.name else None
-        return Key(table, label.month, label.plan_year, basis=basis)
+        plan_year = label.plan_year if label.plan_year and has_a_row_for(table, label.plan_year) else None
+        return Key(table, label.month, plan_year, basis=basis)
 
     @cached_property
     def _law_headings(self) -> list[str]:

@@ -10,11 +10,12 @@ from .series import SEGMENT_COUNT, SEGMENT_TABLES, Series, names_in, series_of_n
 from .terms import Term
 
 MONTHS: tuple[Kind, ...] = ("month", "earlier", "this month")
-PLAN_YEAR_TABLES = (ADJUSTED.name, TRANSITIONAL.name, LUMP_SUM.name, TWENTY_FIVE_YEAR.name)
+_PLAN_YEAR_TABLES = (ADJUSTED.name, TRANSITIONAL.name, LUMP_SUM.name, TWENTY_FIVE_YEAR.name)
 _MOST_WORDS_BETWEEN_HEADINGS = 9
 _JOINS_A_LIST: frozenset[Kind] = frozenset(("comma", "and", "the", "noun", "preposition", "word", "break"))
 _MOST_WORDS_BETWEEN_ITEMS = 6
 _ENDS_OF_A_RANGE = 2
+_LAST_LUMP_SUM_PLAN_YEAR = 2013
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Column:
     month: Term | None = None
     plan_year: int | None = None
     is_unclear: bool = False  # The headings do not share out evenly, so the rate could be under any of them.
+
+
+def has_a_row_for(table: str, plan_year: int) -> bool:
+    """Lump-sum rates were printed by plan year only while they were being phased in, and just after."""
+    return table in _PLAN_YEAR_TABLES and (table != LUMP_SUM.name or plan_year <= _LAST_LUMP_SUM_PLAN_YEAR)
 
 
 def last_list(terms: list[Term], kinds: tuple[Kind, ...], tabular: bool = False) -> list[Term]:
@@ -57,7 +63,7 @@ def columns_of(terms: list[Term], width: int, tabular: bool, names_its_series: b
     if width > 1 and not names_its_series and (by_series := _by_series(terms, width, segments, tabular)):
         return by_series
     segments = _fitting(segments, width)
-    months = _fitting(_named_months(last_list(terms, MONTHS, tabular), width), width)
+    months = _fitting(_month_headings(last_list(terms, MONTHS, tabular), width, tabular), width)
     years = _fitting(last_list(terms, ("year",), tabular), width)
     has_one_segment = len(last_list(terms, ("segment",), tabular)) == 1
     if len(segments) == width == len({term.number for term in segments}):
@@ -82,10 +88,20 @@ def _labelled(column: Column, label: Term) -> Column:
     return replace(column, plan_year=label.number) if label.kind == "year" else replace(column, month=label)
 
 
-def _named_months(months: list[Term], width: int) -> list[Term]:
-    """'Prior month (August 2026)' is one heading."""
+def _month_headings(months: list[Term], width: int, tabular: bool) -> list[Term]:
+    """'Prior month (August 2026)' is one heading, and in 'Rate | Month earlier' the first goes without saying."""
+    if tabular and len(months) > 1 and months[-1].kind == "month" and months[-2].line != months[-1].line:
+        months = months[:-1] if months[-2].kind == "earlier" else months  # The last is the row's own label.
     named = [term for term in months if term.kind == "month"]
-    return named if len(months) >= 2 * len(named) > 2 or (len(named) == width < len(months)) else months
+    if len(months) >= 2 * len(named) > 2 or len(named) == width < len(months):
+        return named
+    earlier = [term for term in months if term.kind == "earlier" and term.line == months[-1].line]
+    if tabular and earlier and len(earlier) == sum(term.line == months[-1].line for term in months):
+        own = earlier[0]._replace(kind="this month")
+        if width == 2 * len(earlier):
+            return [term for each in earlier for term in (own, each)]
+        return [own, *earlier] if width == len(earlier) + 1 else months
+    return months
 
 
 def _fitting(labels: list[Term], width: int) -> list[Term]:
@@ -126,7 +142,7 @@ def _expanded(names: list[list[Term]], terms: list[Term], segments: list[Term]) 
     # As in a table with a row for each segment, or under 'Adjusted First | Adjusted Second | Adjusted Third'.
     is_one_column_each = len(segments) == 1 or len(segments) == len(names) > SEGMENT_COUNT
     for name, each, years in zip(names, series, _years_of(names, series, terms), strict=True):
-        if years and each.table not in PLAN_YEAR_TABLES:
+        if years and each.table not in _PLAN_YEAR_TABLES:
             # '24-month average | 2025 | 2026' has a column for the average, and one for each adjusted year.
             columns = [Column(each), *(Column(Series(ADJUSTED.name), plan_year=year) for year in years)]
         else:
@@ -145,7 +161,7 @@ def _years_of(names: list[list[Term]], series: list[Series], terms: list[Term]) 
     following = [[term.number for term in name if term.kind == "year"] for name in names]
     adjusted = [at for at, each in enumerate(series) if each.table == ADJUSTED.name]
     if not adjusted or any(
-        each.table in PLAN_YEAR_TABLES and each.table != LUMP_SUM.name and at not in adjusted
+        each.table in _PLAN_YEAR_TABLES and each.table != LUMP_SUM.name and at not in adjusted
         for at, each in enumerate(series)
     ):
         return following

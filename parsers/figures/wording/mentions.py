@@ -38,3 +38,7 @@ class Mention:
     @property
     def value(self) -> int:
         return self.rate.value
+
+    def is_before(self, month: date) -> bool:
+        """Whether its own words give it an earlier month."""
+        return bool(self.month and self.month < month and self.names_its_month)

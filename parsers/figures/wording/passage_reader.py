@@ -7,9 +7,8 @@ an earlier clause or row, a later clause, the sentences before, and last of all 
 from dataclasses import dataclass, replace
 from datetime import date
 
-from ....schemas.law import LUMP_SUM_SHARE
-from ....schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
-from .columns import PLAN_YEAR_TABLES, Column
+from ....schemas.tables import ADJUSTED, AVERAGE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
+from .columns import Column, has_a_row_for
 from .labels import Labels, labels_in
 from .mentions import Mention, Role
 from .passages import Passage
@@ -19,6 +18,7 @@ from .runs import Run, is_tabular, runs_of
 from .series import OTHER, SEGMENT_COUNT, SEGMENT_TABLES, SINGLE_RATE_TABLES, TWINS, Series, in_context
 from .terms import Term
 
+_AUGUST = 8
 _REACH_OF_A_CITATION = 5  # terms, as in '6.20 for May stated above'
 
 
@@ -39,7 +39,7 @@ class PassageReader:
         self.terms = in_context(passage.terms)
         self.tabular = is_tabular(self.terms)
         self.carried = Labels()  # from one clause or row to the next
-        self._month_was_named_with: Series | None = None
+        self._month_was_named_with: str | None = None  # a table
         self._has_compared = False
 
     def mentions(self) -> list[Mention]:
@@ -78,9 +78,9 @@ class PassageReader:
 
     def _carry(self, before: Labels) -> None:
         if before.months:
-            self._month_was_named_with = next(iter(before.series), None)
+            self._month_was_named_with = next((each.table for each in before.series), None)
         elif self._month_was_named_with is None:
-            self._month_was_named_with = next(iter(self.carried.series), None)
+            self._month_was_named_with = next((each.table for each in self.carried.series), None)
         self.carried = before.over(self.carried)
 
     def _left_for_later(self, run: Run, later: list[Run]) -> Labels:
@@ -117,11 +117,11 @@ class PassageReader:
         inherited = self._inherited(series, is_named)
         years = self._plan_years(series, column, labelled, inherited)
         mention.series = series = self._refined(series, years, column, labelled)
-        mention.plan_years = tuple(year for year in years if _has_a_row_for(series.table, year))
+        mention.plan_years = tuple(year for year in years if has_a_row_for(series.table, year))
         mention.has_its_own_series = bool(labelled.phrase.series or labelled.phrase.years)
         mention.also = self._twin(series, labelled)
         self._add_month(mention, series, [column.month] if column.month else labels.months or inherited.months)
-        is_borrowed = not own.months and not column.month and self._month_was_named_with != series
+        is_borrowed = not own.months and not column.month and self._month_was_named_with != series.table
         mention.names_its_month = not is_borrowed and not column.series
         mention.has_its_own_month = bool(labelled.phrase.months)
         if len(run.rates) == 1 and series.table not in SEGMENT_TABLES and self._is_quoted(run):
@@ -158,7 +158,11 @@ class PassageReader:
         if not labelled.own.years and any(term.kind == "every year" for term in (*run.before, *run.after, *run.beyond)):
             named = [term.number for term in self.terms if term.kind == "year"]
             return list(dict.fromkeys(named or next((each.years for each in self.context if each.years), list[int]())))
-        return labelled.labels.years or inherited.years
+        years = labelled.labels.years or inherited.years
+        is_unsaid = not labelled.labels.years and len(years) != 1
+        if series.table == TWENTY_FIVE_YEAR.name and is_unsaid and self.data_month and self.data_month.month == _AUGUST:
+            return [self.data_month.year + 1]  # September's notice gives those of the coming year.
+        return years
 
     def _refined(self, series: Series, years: list[int], column: Column, labelled: _LabelledRun) -> Series:
         """Only adjusted rates differ by plan year. And a range has the basis of the average named nearest to it."""
@@ -201,11 +205,6 @@ def _fits(series: Series, width: int, has_segment: bool) -> bool:
     if series.table in SEGMENT_TABLES:
         return has_segment or not width % SEGMENT_COUNT
     return series.table == OTHER or (not has_segment and (width == 1 or series.table == WEIGHTED.name))
-
-
-def _has_a_row_for(table: str, plan_year: int) -> bool:
-    """Lump-sum rates differed by plan year only while they were being phased in."""
-    return table in PLAN_YEAR_TABLES and (table != LUMP_SUM.name or plan_year <= max(LUMP_SUM_SHARE) + 1)
 
 
 def _only(segments: list[int]) -> int | None:

@@ -43,7 +43,7 @@ def is_tabular(terms: list[Term]) -> bool:
     kinds = [term.kind for term in terms if term.kind not in ("close", "blank")]
     pairs = list(pairwise(kinds))
     has_rows = ("rate", "break") in pairs or ("break", "rate") in pairs or ("verb" not in kinds and "break" in kinds)
-    return has_rows and not _is_a_sentence(terms)
+    return has_rows and (pairs.count(("rate", "break")) > 1 or not _is_a_sentence(terms))
 
 
 def _is_a_sentence(terms: list[Term]) -> bool:
@@ -60,6 +60,7 @@ def _is_a_sentence(terms: list[Term]) -> bool:
 
 def runs_of(terms: list[Term], tabular: bool) -> list[Run]:
     kept = [term for term in terms if tabular or term.kind not in ("break", "blank")]
+    kept = _without_keys_to_brackets(kept)
     runs, gaps = _grouped(_without_plain_brackets(without_other_numbers(_with_false_comparisons_mended(kept))), tabular)
     in_brackets: list[Term] = []
     for index, run in enumerate(runs):
@@ -70,13 +71,23 @@ def runs_of(terms: list[Term], tabular: bool) -> list[Run]:
     return runs
 
 
+def _without_keys_to_brackets(terms: list[Term]) -> list[Term]:
+    """In 'rates for May, with April's in parentheses:', April is the month of none of the rates that we keep."""
+    kept: list[Term] = []
+    for term in terms:
+        while term.kind == "key" and kept and kept[-1].kind not in ("comma", "stop", "open", "rate", "break"):
+            kept.pop()
+        kept.append(term)
+    return kept
+
+
 def _with_false_comparisons_mended(terms: list[Term]) -> list[Term]:
     """In 'the range is from 4.20 to 4.90', 'from' compares nothing. Nor does 'after' in 'after adjustment'."""
     mended: list[Term] = []
     is_about_a_range = any(term.subject in ("range", "weighted") for term in terms)
     has_changed = False
     for at, term in enumerate(terms):
-        has_changed = term.kind == "change" or (has_changed and term.subject != "range")
+        has_changed = term.kind == "change" or (has_changed and term.subject != "range" and term.kind != "rate")
         word, following = term.text.lower(), terms[at + 1 : at + 6]
         is_limit = is_about_a_range and not has_changed and word in ("from", "than") and _leads_to_a_limit(following)
         is_step = word in ("after", "following") and any(each.subject in ("adjusted", "25-year") for each in following)
@@ -103,7 +114,7 @@ def _without_plain_brackets(terms: list[Term]) -> list[Term]:
             kinds = {each.kind for each in inside}
             is_bare_comparison = [each.kind for each in kept[max(0, start - 1) :]] == ["rate", "open", "rate"]
             if "rate" not in kinds or is_bare_comparison:  # as in '5.37 (5.23)'
-                is_remark = is_bare_comparison or kinds & {"comparison", "change", "aside", "verb"}
+                is_remark = is_bare_comparison or kinds & {"comparison", "change", "aside", "key", "verb"}
                 kept[start:] = [] if is_remark else [each for each in inside if each.kind != "comma"]
                 continue
         kept.append(term)
@@ -192,8 +203,16 @@ def _add_words_after(run: Run, gap: list[Term], is_last: bool) -> None:
         # With nothing between them, the words lead to the next rate: 'First 5.06 Second 5.99'.
         end = 0
     run.after = gap[:end]
-    if end is not None and gap[end:] and gap[end].kind == "verb" and not any(t.kind == "verb" for t in run.before):
-        run.beyond = gap[end:] if is_last else []  # '5.37 percent is the rate for September'
+    if (
+        end is not None
+        and gap[end:]
+        and gap[end].kind == "verb"
+        and not any(each.kind == "verb" for each in run.before)
+    ):
+        # '5.37 percent is the rate for September'
+        comma = next((at for at, term in enumerate(gap) if at > end and term.kind in ("comma", "stop")), None)
+        if comma or is_last:
+            run.after = gap[:comma]
         return
     rest = gap[len(run.after) :]
     stop = next((at for at, term in enumerate(rest) if term.kind in ("stop", "break", "verb", *_OPENS_AN_ASIDE)), None)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import takewhile
 from typing import NamedTuple
 
 from ....schemas.eras import had_begun, own_month
@@ -93,7 +94,8 @@ def _keys(mention: Mention, data_month: date | None) -> list[Key]:
 def _only_carries_on(mention: Mention) -> bool:
     """Whether it gives a month and little else, as 'For May it is 5.37' does, and so has not changed the subject."""
     terms = mention.passage.terms
-    other_words = sum(term.kind == "word" for term in terms[: terms.index(mention.rate)])
+    since_the_last_rate = takewhile(lambda term: term.kind != "rate", reversed(terms[: terms.index(mention.rate)]))
+    other_words = sum(term.kind == "word" for term in since_the_last_rate)
     return bool(mention.month) and other_words <= _MOST_OTHER_WORDS
 
 

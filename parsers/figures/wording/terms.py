@@ -38,6 +38,7 @@ _SILENT = frozenset(("percent", "pct", "s", "respectively"))
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _ORDINAL_HEADINGS = ("First", "Second", "Third")
 _ENDS_A_PERIOD = ("through", "until")
+_ROW_NUMBERS = ("1", "2", "3")  # A table may number its rows by segment.
 _LAST_DAY = 31
 _LONGEST_SPAN_OF_YEARS = 4
 _SHORTEST_CUE_IN_A_RUN_OF_WORDS = 5
@@ -84,10 +85,16 @@ def terms_of(pieces: Iterable[tuple[int, str]]) -> list[Term]:
         starts_a_line = at and atoms[at - 1].line != term.line
         if starts_a_line and terms and terms[-1].kind not in _LEADS_ON and not term.text[0].islower():
             terms.append(Term("break", "", term.line))
+        if (starts_a_line or not at) and term.text in _ROW_NUMBERS and _is_followed_by_a_rate(atoms, at):
+            term = term._replace(kind="segment", number=_ROW_NUMBERS.index(term.text))
         if term.text.lower() not in _SILENT:
             terms.append(term)
         at = after
     return _with_spans(_with_dates(terms))
+
+
+def _is_followed_by_a_rate(atoms: list[_Atom], at: int) -> bool:
+    return any(atom.kind == "rate" and atom.line == atoms[at].line for atom in atoms[at + 1 : at + 2])
 
 
 @lru_cache(maxsize=4096)
@@ -155,7 +162,8 @@ def _term_of_one_atom(kind: str, text: str, line: int) -> Term:
     if kind == "numeric_month":
         numbers = [int(part) for part in re.split("[-/]", text)]
         month = next(number for number in numbers if number != max(numbers))
-        return Term("month", text, line, number=month, year=max(numbers))
+        day = next((number for number in numbers[::-1] if number != max(numbers)), None) if len(numbers) > 2 else None
+        return Term("month", text, line, number=month, year=max(numbers), day=day)
     return Term("word", text, line)
 
 
@@ -185,7 +193,7 @@ def _with_spans(terms: list[Term]) -> list[Term]:
     joined: list[Term] = []
     for term in terms:
         first, link = (joined[-2], joined[-1]) if len(joined) > 1 else (term, term)
-        is_span = link.kind == "to" and first.kind == term.kind
+        is_span = (link.kind == "to" or link.text == "-") and first.kind == term.kind
         if is_span and term.kind == "year" and 0 < term.number - first.number <= _LONGEST_SPAN_OF_YEARS:
             joined[-1:] = (term._replace(number=year) for year in range(first.number + 1, term.number + 1))
         elif is_span and term.kind == "month":
