@@ -11,6 +11,7 @@ from ..schemas.errors import IrsRatesError
 from . import doctor, lookups, operating, present_value, reading, running
 from .output import warn
 
+_SECONDS_BETWEEN_THREAD_SWITCHES = 0.0002
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Get rates in": (
@@ -76,6 +77,8 @@ def main() -> None:
     # Imports and figures make millions of long-lived objects; scanning them for garbage took a fifth of a run.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # The threads that feed the reader processes would otherwise wait on a slow import at every read and write.
+    sys.setswitchinterval(_SECONDS_BETWEEN_THREAD_SWITCHES)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

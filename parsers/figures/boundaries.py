@@ -8,7 +8,7 @@ from ...schemas.notice_ids import notice_id
 from ..document import Document, Line
 from .cells import has_cells, is_header
 from .prose import Prose
-from .wording.terms import RATE
+from .wording.terms import has_a_rate
 
 YEAR = r"(?:19|20)\d\d|9\d"  # Until 1999 a notice's number had a two-digit year.
 _NOTICE_HEADING = re.compile(
@@ -25,7 +25,7 @@ _FOLLOWS_A_CITATION = re.compile(
     r"[,.;)]|(?:provides?|continues|specifie[sd]|published|that|which|is|was|and|to|for)\b"
 )
 _GRID_GOES_ON = re.compile(r"Maturity|Yield|\d{1,3}\.\d\d?")
-_ON_TOPIC = re.compile(r"(?i)segment|yield|treasury (?:rate|sec)|weighted")
+_ON_TOPIC = re.compile(r"egment|ield|reasury (?:[Rr]ate|[Ss]ec)|eighted|SEGMENT|YIELD|WEIGHTED")
 _MOST_STREWN_LINES = 10
 
 
@@ -38,7 +38,7 @@ class Item:
 
     @property
     def has_rates(self) -> bool:
-        return any(RATE.search(line.text) for line in self.prose.lines)
+        return any(has_a_rate(line.text) for line in self.prose.lines)
 
 
 def items_on_pension_rates(document: Document) -> list[Item]:
@@ -64,7 +64,7 @@ def with_stray_range_table(item: Item, document: Document) -> Prose | None:
     pages = {line.page + step for line in own if line.page for step in (0, 1)}
     others = (line for line in document if line.page in pages and line not in own)
     runs = (list(run) for is_table, run in groupby(others, _is_in_a_table) if is_table)
-    tables = [run for run in runs if any(RATE.search(line.text) for line in run) and _heads_a_range(run)]
+    tables = [run for run in runs if any(has_a_rate(line.text) for line in run) and _heads_a_range(run)]
     return Prose([*item.prose.lines, *tables[0]]) if len(tables) == 1 else None
 
 

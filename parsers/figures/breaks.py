@@ -9,7 +9,7 @@ from .cells import has_cells, is_header
 
 FOOTNOTE_START = re.compile(r"(?:\[\d\]|[1-9]|\*) ?(?:[A-Z][a-z]+|A) ")
 _PROSE = re.compile(r"\b[a-z]{2,}\b.*\b[a-z]{2,}\b|\d[,.]$")
-_LABEL_AND_RATE = re.compile(r"(?:\S+ ){1,9}\d\.\d\d")
+_LABEL_AND_RATE = re.compile(r"(?:\S+ ){1,9}\d\.\d\d\S*(?: \S+){0,2}$")
 _MOST_FOOTNOTE_LINES = 24
 _MOST_RUNNING_HEAD_LINES = 2
 _FURTHEST_COLUMN_LINES = 120

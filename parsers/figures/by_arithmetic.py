@@ -11,21 +11,48 @@ from itertools import combinations
 from ...schemas.law import PERMISSIBLE_RANGE
 from ...schemas.readings import Key, PrintedRow
 from ...schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, WEIGHTED
+from .candidates import Candidate, Choice, in_month
 from .expected_rates import ExpectedRates
 from .tables.ranges import is_percent_of
+from .unread import missing_keys
 from .wording.mentions import Mention
 from .wording.statements import StatedRow
 
 # In this order, each table follows from those before it.
-PLACED_BY_ARITHMETIC = (SPOT.name, LUMP_SUM.name, AVERAGE.name, ADJUSTED.name, WEIGHTED.name)
+_TABLES = (SPOT.name, LUMP_SUM.name, AVERAGE.name, ADJUSTED.name, WEIGHTED.name)
 # Words can make whole rows of these and still be misunderstood, as when a square table is read the wrong way round.
-EASILY_MISREAD = (ADJUSTED.name, WEIGHTED.name)
+_EASILY_MISREAD = (ADJUSTED.name, WEIGHTED.name)
 _TWENTY_FOUR_MONTH_TABLES = {AVERAGE.name, ADJUSTED.name}
 _MOST_RATES_TRIED = 30
 
 
-def placed_rows(wanted: Sequence[Key], free: list[Mention], others: list[PrintedRow]) -> list[StatedRow]:
-    """The `wanted` rows, all of one table, if the `free` rates make every one. `others` are the notice's other rows."""
+def tables_in_doubt(choice: Choice) -> list[str]:
+    lacking = {key.table for key in missing_keys(choice.rows, choice.data_month)}
+    return [table for table in _TABLES if choice.data_month and (table in lacking or _may_be_misread(table, choice))]
+
+
+def placed_rows(table: str, choice: Choice, mentions: list[Mention]) -> tuple[list[Candidate], list[StatedRow]]:
+    """The table's rows that were misread, and the rows to have instead. There are none unless every rate fits."""
+    doubted = _may_be_misread(table, choice)
+    kept = [each for each in (*choice.own, *choice.history) if each not in doubted]
+    others = [in_month(each.row, choice.data_month) for each in choice.own if each not in doubted]
+    lacking = [key for key in missing_keys(others, choice.data_month) if key.table == table]
+    taken = {id(mention) for each in kept for mention in each.mentions}
+    free = [each for each in mentions if id(each) not in taken]
+    rows = _fitting_rows([key for key in lacking if key.plan_year] or lacking, free, others) if lacking else []
+    # A row that is placed by arithmetic has no vote on the notice's month.
+    rows = [row._replace(key=row.key._replace(month=None)) for row in rows]
+    was_read = {(each.row.key._replace(month=None), each.row.values) for each in doubted}
+    is_the_same = was_read == {(row.key, tuple(each.value for each in row.mentions)) for row in rows}
+    return (doubted, rows) if rows and not is_the_same else ([], [])
+
+
+def _may_be_misread(table: str, choice: Choice) -> list[Candidate]:
+    from_wording = (each for each in choice.own if each.mentions and not each.row.quoted)
+    return [each for each in from_wording if each.row.key.table == table and table in _EASILY_MISREAD]
+
+
+def _fitting_rows(wanted: Sequence[Key], free: list[Mention], others: list[PrintedRow]) -> list[StatedRow]:
     pool = [each for each in free if _may_belong_in(wanted[0].table, each)]
     if wanted[0].table == WEIGHTED.name:
         fitting = {tuple(each.value for each in row): row for row in _averages_with_ranges(wanted[0], pool)}

@@ -17,7 +17,7 @@ from ...schemas.readings import Key, PrintedRow, Remark
 from ...schemas.tables import ADJUSTED
 from ..document import Line
 from .prose import where
-from .wording.mentions import AN_EARLIER_MONTH
+from .wording.mentions import AN_EARLIER_MONTH, Mention
 from .wording.series import SINGLE_RATE_TABLES
 
 _FEWEST_MONTHS_IN_A_HISTORY = 3
@@ -27,12 +27,14 @@ _FEWEST_MONTHS_IN_A_HISTORY = 3
 class Candidate:
     row: PrintedRow  # with the month that its own label gives, if it has one
     source: int  # the first line of its table or sentence
+    mentions: tuple[Mention, ...] = ()  # if it was read by its wording
     is_secondary: bool = False  # It counts only if nothing else gives the row.
     introduced_as: tuple[date, ...] = ()  # the months that its table's lead-in and caption name
 
 
 @dataclass
 class Choice:
+    data_month: date | None
     own: list[Candidate] = field(default_factory=list[Candidate])  # for the notice's month, whatever their labels say
     history: list[Candidate] = field(default_factory=list[Candidate])
     remarks: list[Remark] = field(default_factory=list[Remark])
@@ -41,7 +43,7 @@ class Choice:
 
 def choose(candidates: list[Candidate], data_month: date | None, all_is_read: bool) -> Choice:
     """`all_is_read`: no rate in the notice is left over, so a lone row under another month is a misprint."""
-    choice = Choice(history=_histories(candidates, data_month))
+    choice = Choice(data_month, history=_histories(candidates, data_month))
     rivals: dict[tuple[Key, bool], list[Candidate]] = defaultdict(list)
     for each in candidates:
         if each not in choice.history:
@@ -59,7 +61,7 @@ def choose(candidates: list[Candidate], data_month: date | None, all_is_read: bo
         else:
             choice.own += _without_repeats(own)
     choice.rows = [
-        _in_month(each.row, data_month) if each in choice.own else each.row
+        in_month(each.row, data_month) if each in choice.own else each.row
         for each in candidates
         if each in choice.own or each in choice.history
     ]
@@ -89,8 +91,8 @@ def _is_history(table: list[Candidate], data_month: date | None) -> bool:
     is_restated = is_restated and own_month(ADJUSTED.name, data_month) not in months
     is_long_enough = len(months) >= _FEWEST_MONTHS_IN_A_HISTORY or is_restated
     is_nearly_unbroken = len(gaps_in(months)) < len(months) / 3
-    is_news = any(key.table == ADJUSTED.name or not is_in_its_own_months_notice(key) for key in keys)
-    return is_long_enough and is_nearly_unbroken and is_news
+    news = (key for key in keys if key.table == ADJUSTED.name or not is_in_its_own_months_notice(key))
+    return is_long_enough and is_nearly_unbroken and any(news)
 
 
 def _comparisons(groups: Iterable[list[Candidate]], data_month: date | None) -> set[tuple[int, date | None]]:
@@ -121,8 +123,10 @@ def _is_introduced_as_another(candidate: Candidate, data_month: date | None) -> 
 def _misprinted(others: list[Candidate], all_is_read: bool) -> list[Candidate]:
     """The rows of the latest month named, which the vote will relabel. Validation tests that they are not stale."""
     latest = max((each.row.key.month or AN_EARLIER_MONTH for each in others), default=AN_EARLIER_MONTH)
-    is_in_doubt = others and others[0].row.key.table in SINGLE_RATE_TABLES and (len(others) > 1 or not all_is_read)
-    if is_in_doubt or latest == AN_EARLIER_MONTH:
+    rates_beside = (term for each in others for mention in each.mentions for term in mention.passage.terms)
+    may_be_a_comparison = not all_is_read or sum(term.kind == "rate" for term in rates_beside) > 1
+    is_single = any(each.row.key.table in SINGLE_RATE_TABLES for each in others)
+    if (is_single and may_be_a_comparison) or latest == AN_EARLIER_MONTH:
         return []
     return [each for each in others if each.row.key.month == latest]
 
@@ -134,7 +138,7 @@ def _two_readings(key: Key, rivals: list[Candidate]) -> Remark:
     return Remark("two_readings", "error", message, key.table)
 
 
-def _in_month(row: PrintedRow, data_month: date | None) -> PrintedRow:
+def in_month(row: PrintedRow, data_month: date | None) -> PrintedRow:
     """The row under the notice's own month. It keeps a label that says otherwise, as `printed_month`."""
     if not data_month:
         return row

@@ -1,12 +1,12 @@
 """Gathers every row that a notice prints: its curve, its tables in the usual layouts, and the rest by its wording."""
 
 from datetime import date
+from itertools import filterfalse
 
 from ...schemas.eras import own_month
-from ...schemas.months import add_months
 from ...schemas.readings import Key, PrintedRow, Remark
 from ...schemas.tables import ADJUSTED, CURVE
-from .by_arithmetic import EASILY_MISREAD, PLACED_BY_ARITHMETIC, placed_rows
+from .by_arithmetic import placed_rows, tables_in_doubt
 from .candidates import Candidate, Choice, choose
 from .cells import printed_figure
 from .laws import law_headings, law_of_row
@@ -27,7 +27,7 @@ class Gathering:
     def __init__(self, layout: Layout, data_month: date | None) -> None:
         self.layout, self.data_month = layout, data_month
         self.remarks: list[Remark] = []
-        self._placed: list[StatedRow] = []
+        self._placed: list[Mention] = []
         tables = [Table(each, data_month, layout.acts) for each in layout.headings]
         usual = [table for table in tables if table.has_a_usual_layout and table.is_well_formed]
         self._read_wording_around(usual)
@@ -36,7 +36,6 @@ class Gathering:
             usual += shuffled
             self._read_wording_around(usual)
 
-        self._stated: dict[Candidate, StatedRow] = {}
         self.candidates = [self._candidate(row) for row in self._wording.rows]
         if layout.curve_points:
             self.candidates.append(Candidate(PrintedRow(Key(CURVE.name), layout.curve_points), layout.curve_lines[0]))
@@ -44,8 +43,7 @@ class Gathering:
             self._add(table)
         self._add_mended_sentences()
         self.candidates += list(said_to_be_the_same(self.passages, self.candidates, data_month))
-        for name in PLACED_BY_ARITHMETIC if self._may_need_placing else ():
-            self._place_by_arithmetic(name)
+        self._place_by_arithmetic()
         for table in (table for table in tables if table not in usual and self._is_lost(table)):
             self._report(table)
 
@@ -60,10 +58,10 @@ class Gathering:
         self._lines_of_tables = {*self.layout.curve_lines, *(index for table in tables for index in table.grid.lines)}
         self.passages = passages_of(self.layout.lines, self.layout.reading_order, self._lines_of_tables)
         self._wording = read_wording(self.passages, self.data_month)
-        footnotes = self.layout.footnotes  # A rate in one is taken for an aside, unless it says what it is.
-        self._wording.unread = [
-            each for each in self.unread if each.names_its_series or each.rate.line not in footnotes
-        ]
+        self._wording.unread = [each for each in self.unread if not self._is_an_aside(each)]
+
+    def _is_an_aside(self, mention: Mention) -> bool:
+        return mention.rate.line in self.layout.footnotes and not mention.names_its_series
 
     def _unread_in(self, table: Table) -> list[Mention]:
         return [mention for mention in self.unread if mention.rate.line in table.grid.lines]
@@ -73,7 +71,7 @@ class Gathering:
         found = [mention for mention in self._wording.mentions if mention.rate.line in table.grid.lines]
         in_rows = {id(mention) for row in self._wording.rows for mention in row.mentions}
         has_strays = table.grid.of_kind("garbled") or any(id(each) not in in_rows for each in found)
-        is_placed = any(mention.rate.line in table.grid.lines for row in self._placed for mention in row.mentions)
+        is_placed = any(mention.rate.line in table.grid.lines for mention in self._placed)
         return not is_placed and bool(not found or self._unread_in(table) or (table.has_a_usual_layout and has_strays))
 
     def _add(self, table: Table) -> None:
@@ -107,59 +105,32 @@ class Gathering:
             used = {each.rate for each in row.mentions}
             self._wording.unread = [each for each in self.unread if each.rate not in used]
 
-    @property
-    def _may_need_placing(self) -> bool:
-        is_easily_misread = any(row.key.table in EASILY_MISREAD and not row.is_quoted for row in self._wording.rows)
-        return bool(self.data_month and (is_easily_misread or missing_keys(self.choice().rows, self.data_month)))
-
-    def _place_by_arithmetic(self, table: str) -> None:
-        """If the table lacks rows, or those made from its wording do not add up, try its rates in other places."""
+    def _place_by_arithmetic(self) -> None:
         choice = self.choice()
-        own = [row for row in choice.rows if row.key.month == own_month(row.key.table, self.data_month)]
-        from_wording = [each for each in (*choice.own, *choice.history) if each in self._stated]
-        made = [
-            each
-            for each in from_wording
-            if table in EASILY_MISREAD and each.row.key.table == table and each in choice.own
-        ]
-        others = [row for row in own if not any(row.figures is each.row.figures for each in made)]
-        wanted = [key for key in missing_keys(others, self.data_month) if key.table == table]
-        wanted = [key for key in wanted if key.plan_year] or wanted
-        if not wanted:
-            return
-        taken = {id(mention) for each in from_wording if each not in made for mention in self._stated[each].mentions}
-        free = [each for each in self._wording.mentions if id(each) not in taken]
-        placed = placed_rows(wanted, free, others)
-        new = [self._candidate(row._replace(key=row.key._replace(month=None))) for row in placed]
-        if new and {_undated(each) for each in new} != {_undated(each) for each in made}:
-            self.candidates = [*(each for each in self.candidates if each not in made), *new]
-            self._placed += placed
-            passages = {id(mention.passage) for row in placed for mention in row.mentions}
-            self._wording.unread = [each for each in self.unread if id(each.passage) not in passages]
+        for table in tables_in_doubt(choice):
+            misread, placed = placed_rows(table, choice, list(filterfalse(self._is_an_aside, self._wording.mentions)))
+            if not placed:
+                continue
+            self.candidates = [each for each in self.candidates if each not in misread]
+            self.candidates += map(self._candidate, placed)
+            self._placed += (mention for row in placed for mention in row.mentions)
+            explained = {id(mention.passage) for mention in self._placed}
+            self._wording.unread = [each for each in self.unread if each.is_single or id(each.passage) not in explained]
             place = where(self.layout.lines[placed[0].mentions[0].rate.line])
-            message = (
-                f"The words at {place} leave the order of their rates in doubt; the notice's arithmetic settles it."
-            )
+            message = f"The words at {place} leave their rates in doubt; the notice's arithmetic says which is which."
             self.remarks.append(Remark("placed_by_arithmetic", "warning", message, table))
+            choice = self.choice()
 
     def _candidate(self, stated: StatedRow) -> Candidate:
         key, heading = stated.key._replace(month=None) if stated.is_quoted else stated.key, None
         if key.table == ADJUSTED.name and key.plan_year:
-            heading = self._law_heading(stated)
-            key = key._replace(
-                law=law_of_row(heading, key.plan_year, self.data_month and add_months(self.data_month, 1))
-            )
+            heading, month = self._law_heading(stated), own_month(ADJUSTED.name, self.data_month)
+            key = key._replace(law=law_of_row(heading, key.plan_year, month))
         figures = tuple(printed_figure(each.rate.text, self.layout.lines[each.rate.line]) for each in stated.mentions)
         row = PrintedRow(key, figures, quoted=stated.is_quoted, law_heading=heading)
-        candidate = Candidate(row, stated.mentions[0].passage.first_line, stated.is_secondary)
-        self._stated[candidate] = stated
-        return candidate
+        return Candidate(row, stated.mentions[0].passage.first_line, stated.mentions, stated.is_secondary)
 
     def _law_heading(self, stated: StatedRow) -> str:
         first = stated.mentions[0]
         said = squeeze(" ".join(text for index, text in first.passage.pieces if index <= first.rate.line))
         return law_headings(said, said, self.layout.acts)[0]
-
-
-def _undated(candidate: Candidate) -> tuple[Key, tuple[int, ...]]:
-    return candidate.row.key._replace(month=None), candidate.row.values

@@ -17,9 +17,9 @@ _MARKUP = (
     (re.compile(r"</?[a-z][a-z0-9]*\b[^<>]*>", re.IGNORECASE), " "),
     (re.compile(r"\[([^\[\]]*)\]\([^()]*\)"), r"\1"),
     (re.compile(r"^\s*(?:#+|>+)\s|\*\*+|__+|`|\\(?=[^\w\s])|(?<!\S)[*_](?=\w)|(?<=\w)_(?!\S)"), ""),
-    (re.compile(r"\||[\u2500-\u257f]|[-=+:]{3,}"), " "),
+    (re.compile(r"[\u2500-\u257f]|[-=+:]{3,}"), " "),
 )
-_ANY_MARKUP = re.compile(r"[<\[#>*_`\\|\u2500-\u257f]|[-=+:]{3}")
+_ANY_MARKUP = re.compile(r"[<\[#>*_`\\\u2500-\u257f]|[-=+:]{3}")
 
 
 def read_text(text: str) -> Document:
@@ -46,7 +46,7 @@ def _without_joined_page_number(page: str, number: int) -> str:
 
 
 def _without_markup(line: str) -> str:
-    if _ANY_MARKUP.search(line):
+    if _ANY_MARKUP.search(line := line.replace("|", " ")):
         for pattern, replacement in _MARKUP:
             line = pattern.sub(replacement, line)
     return html.unescape(line)

@@ -1,5 +1,6 @@
 """A rate is found by what the words around it mean, and is withheld where they do not decide."""
 
+import re
 from datetime import date
 
 import pytest
@@ -171,3 +172,23 @@ def test_guidance_that_only_quotes_rates_is_on_another_subject():
 def test_months_may_be_written_as_a_spreadsheet_writes_them():
     text = text_of(OCTOBER_2026).replace("September 2026", "Sep-26").replace("October 2026", "Oct-26")
     assert assert_reads_as(text, OCTOBER_2026).data_month == date(2026, 9, 1)
+
+
+ADJUSTED_TABLE = re.compile(r"For Plan Years Beginning In \| Applicable Month.*?5\.89", re.DOTALL)
+SIDEWAYS = "Years | 2025 | 2026 | 2027\nNear | 4.75 | 4.75 | 4.75\nMid | 5.31 | 5.25 | 5.25\nFar | 6.08 | 5.99 | 5.89"
+
+
+def test_the_arithmetic_places_rates_whose_words_leave_doubt_and_says_so():
+    reading = assert_reads_as(ADJUSTED_TABLE.sub(SIDEWAYS, text_of(OCTOBER_2026)), OCTOBER_2026)
+    assert [(remark.check, remark.severity) for remark in reading.remarks] == [("placed_by_arithmetic", "warning")]
+
+
+@pytest.mark.parametrize("table", [SIDEWAYS.replace("5.89", "5.98"), f"{SIDEWAYS}\nNew | 4.85 | 5.15 | 5.78"])
+def test_it_places_none_if_a_rate_is_misprinted_or_left_over(table):
+    [reading] = read(ADJUSTED_TABLE.sub(table, text_of(OCTOBER_2026)))
+    assert "placed_by_arithmetic" not in {remark.check for remark in reading.remarks}
+
+
+def test_rates_that_a_sentence_plainly_gives_in_the_wrong_order_are_reported_as_printed():
+    [reading] = read(changed("5.06, 5.99, and 6.72", "5.99, 5.06, and 6.72"))
+    assert [row.values for row in reading.rows if row.key.table == "spot_segment_rates"] == [(599, 506, 672)]

@@ -1,6 +1,5 @@
 """Reads the yield curve's grid, whether it comes row by row or column by column, and across page breaks."""
 
-import re
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
@@ -11,7 +10,6 @@ from ..cells import Cell, blocks_of, is_header
 from ..prose import Prose
 from ..wording.terms import terms_of
 
-_MATURITY = re.compile(r"\d{1,3}\.[05]")
 _MOST_COLUMNS = 20
 _FEWEST_LINES = 10
 _MOST_HEADING_LINES = 3
@@ -124,7 +122,7 @@ def _pairs_in_row(row: list[Cell]) -> Iterator[Figure]:
 
 
 def _is_maturity(cell: Cell) -> bool:
-    return bool(_MATURITY.fullmatch(cell.text))
+    return cell.kind == "number" and cell.text[-2:] in (".0", ".5") and cell.text[0] != "-"
 
 
 def _point(maturity: Cell, rate: Cell) -> Figure:

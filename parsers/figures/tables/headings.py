@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..prose import Prose, is_prose
-from ..wording.labels import Labels, context_of, labels_of_sentence
+from ..wording.labels import Labels, context_of, labels_of_lead_in
 from ..wording.passages import Passage, passages_of
 from ..wording.series import Series, in_context, names_in, series_of_name
 from ..wording.terms import Term, terms_of
@@ -51,7 +51,7 @@ class Headings:
     @cached_property
     def lead_in(self) -> Labels:
         """What the last sentence above the grid is about."""
-        return labels_of_sentence(self._lead_in_passage.terms) if self._lead_in_passage else Labels()
+        return labels_of_lead_in(self._lead_in_passage) if self._lead_in_passage else Labels()
 
     @property
     def leads_straight_in(self) -> bool:

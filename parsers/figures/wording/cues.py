@@ -16,8 +16,8 @@ Subject = Literal[
 ]  # fmt: skip
 Kind = Literal[
     "rate", "blank", "subject", "segment", "month", "earlier", "this month", "period", "year", "every year",
-    "comparison", "change", "margin", "aside", "key", "negation", "floor", "citation", "verb", "preposition", "of", "to",
-    "and", "the", "noun", "word", "comma", "stop", "open", "close", "break",
+    "comparison", "change", "margin", "aside", "key", "negation", "floor", "citation", "verb", "preposition", "of",
+    "to", "and", "the", "noun", "word", "comma", "stop", "open", "close", "break",
 ]  # fmt: skip
 
 SUBJECTS: dict[Subject, str] = {

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ....schemas.tables import ADJUSTED, AVERAGE
 from .columns import MONTHS, last_list
 from .passages import Passage
 from .runs import Run, sort_words
 from .series import SEGMENT_TABLES, Series, in_context, names_in, series_in_clause, series_of_name
-from .terms import Term
+from .terms import Term, terms_of
 
 _SENTENCES_OF_CONTEXT = 2
 _FURTHEST_HEADING = 12  # passages
@@ -53,11 +54,21 @@ def labels_in(terms: list[Term], incidental: Sequence[Term] = (), tabular: bool 
     return Labels(series, months, [term.number for term in years], [term.number for term in segments])
 
 
-def labels_of_sentence(terms: list[Term]) -> Labels:
-    """What a sentence with no rates, such as a table's lead-in, is about."""
+def labels_of_lead_in(passage: Passage) -> Labels:
+    """What a table's lead-in is about. Its asides count only where its main clause says nothing."""
+    return _labels_of_lead_in(passage.texts)
+
+
+@lru_cache(maxsize=1024)  # Notices repeat one another sentence for sentence.
+def _labels_of_lead_in(texts: tuple[str, ...]) -> Labels:
     run = Run([])
-    sort_words(run, [term for term in in_context(terms) if term.kind != "break"], tabular=False)
+    sort_words(run, [term for term in in_context(terms_of(enumerate(texts))) if term.kind != "break"], tabular=False)
     return labels_in(run.before, [*run.incidental, *run.aside])
+
+
+@lru_cache(maxsize=1024)
+def _labels_of_text(texts: tuple[str, ...]) -> Labels:
+    return labels_in(in_context(terms_of(enumerate(texts))))
 
 
 def context_of(passages: list[Passage], index: int, read: Mapping[int, Labels]) -> list[Labels]:
@@ -68,9 +79,9 @@ def context_of(passages: list[Passage], index: int, read: Mapping[int, Labels]) 
     context: list[Labels] = []
     for at in range(index, max(-1, index - _FURTHEST_HEADING), -1):
         if 0 < index - at <= _SENTENCES_OF_CONTEXT:
-            context.append(read.get(at) or labels_in(in_context(passages[at].terms)))
+            context.append(read.get(at) or _labels_of_text(passages[at].texts))
         if heading := passages[at].heading:
-            labels = labels_in(heading.terms)
+            labels = _labels_of_text(heading.texts)
             if labels.series or (heading.text.isupper() and at < index):  # Capitals begin a section of their own.
                 return [*context, labels]
     return context

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from .passages import Passage
-from .series import Series
+from .series import SINGLE_RATE_TABLES, Series
 from .terms import Term
 
 # Stands for the month of a rate that is only said to be "last month's" or "a year earlier".
@@ -38,6 +38,11 @@ class Mention:
     @property
     def value(self) -> int:
         return self.rate.value
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it is of a series with one rate a month, which no arithmetic can prove."""
+        return bool(self.series and self.series.table in SINGLE_RATE_TABLES)
 
     def is_before(self, month: date) -> bool:
         """Whether its own words give it an earlier month."""

@@ -57,7 +57,7 @@ class PassageReader:
         # If one of a series' single rates is unclear, we have not understood how the passage labels the others either.
         unclear = {each.series for each in found if each.role == "unclear"}
         for mention in found:
-            if mention.series in unclear and mention.series and mention.series.table in SINGLE_RATE_TABLES:
+            if mention.is_single and mention.series in unclear:
                 mention.role = "unclear"
         return found
 

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from ...document import Document
 from ..prose import is_prose
-from .terms import RATE, Term, terms_of
+from .terms import Term, has_a_rate, terms_of
 
 _SENTENCE_END = re.compile(r"[.?!][\"\u201d)]?(?:(?<=[a-z)].)\d|(?<=\.\d\d\.)\d)?(?: (?=[A-Z\u2022\u00a7(\[])|$)")
 _ABBREVIATION = re.compile(
@@ -34,9 +34,13 @@ class Passage:
     def first_line(self) -> int:
         return self.pieces[0][0]
 
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return tuple(text for _, text in self.pieces)
+
     @cached_property
     def text(self) -> str:
-        return " ".join(text for _, text in self.pieces)
+        return " ".join(self.texts)
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -44,14 +48,14 @@ class Passage:
 
     @cached_property
     def has_rates(self) -> bool:
-        return bool(RATE.search(self.text))
+        return has_a_rate(self.text)
 
     @property
     def heading(self) -> "Passage | None":
         """The heading that the passage begins with. A heading has no full stop, so it runs into the next sentence."""
         words = self.pieces[0][1].split()
         is_short = len(words) <= _MOST_HEADING_WORDS and all(not word.islower() or len(word) < 5 for word in words)
-        return Passage(self.pieces[:1]) if is_short and not RATE.search(self.pieces[0][1]) else None
+        return Passage(self.pieces[:1]) if is_short and not has_a_rate(self.pieces[0][1]) else None
 
 
 def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int] = ()) -> list[Passage]:
@@ -62,7 +66,7 @@ def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int
         following = lines[indexes[at + 1]].text if at + 1 < len(indexes) else ""
         if (
             pieces
-            and RATE.search(pieces[-1][1])
+            and has_a_rate(pieces[-1][1])
             and _begins_a_table(lines[each].text for each in indexes[at : at + _MOST_CAPTION_LINES])
         ):
             passages.append(Passage(pieces))
@@ -77,7 +81,7 @@ def passages_of(lines: Document, indexes: Sequence[int], skipped: Collection[int
 
 def _begins_a_table(following: Iterable[str]) -> bool:
     """Whether a line of column headings comes before the next rate."""
-    for text in takewhile(lambda text: not RATE.search(text) and not is_prose(text), following):
+    for text in takewhile(lambda text: not has_a_rate(text) and not is_prose(text), following):
         kinds = Counter(term.kind for term in terms_of([(0, text)]))
         if text.startswith("Month ") or max(kinds["segment"], kinds["month"], kinds["year"]) > 1:
             is_in_a_sentence = text[0].islower() or text[-1] in ".," or kinds["and"] or kinds["verb"] or kinds["comma"]
@@ -103,11 +107,11 @@ def _pieces(line: str, following: str) -> list[tuple[str, bool]]:
 def _ends_without_a_full_stop(text: str, following: str) -> bool:
     """A table ends before a heading or a sentence, and a heading ends before a sentence."""
     if _ENDS_WITH_A_RATE.search(text, max(0, len(text) - _LONGEST_ENDING)):
-        is_heading = _HEADING.fullmatch(following) and not RATE.search(following) and " " in following
+        is_heading = _HEADING.fullmatch(following) and not has_a_rate(following) and " " in following
         is_paragraph = _STARTS_A_PARAGRAPH.match(following) and not _ENDS_WITH_A_RATE.search(following)
         return bool(is_heading or is_paragraph or _STARTS_A_SENTENCE.match(following))
     if following.startswith("The ") and not text.endswith(":"):
         return True
-    if text.isupper() and _STARTS_LIKE_PROSE.match(following) and not RATE.search(following):
+    if text.isupper() and _STARTS_LIKE_PROSE.match(following) and not has_a_rate(following):
         return True
     return bool(_STARTS_A_SENTENCE.match(following) and Passage([(0, text)]).heading and text[-1].isalpha())

@@ -108,7 +108,7 @@ def names_in(terms: list[Term], finely: bool = False) -> list[list[Term]]:
 
 
 def _continues(name: list[Term], term: Term, finely: bool) -> bool:
-    subjects: list[Subject] = [each.subject for each in name if each.subject]
+    subjects = _subjects(name)
     since = name[max(at for at, each in enumerate(name) if each.subject) + 1 :]
     kinds = {each.kind for each in since}
     if term.subject == subjects[-1] == "range":
@@ -128,23 +128,32 @@ def _continues(name: list[Term], term: Term, finely: bool) -> bool:
     return term.subject in _GOES_ON_WITH[subjects[-1]] and not is_closed and not is_repeated
 
 
-def series_of_name(name: Iterable[Term], qualifiers: Iterable[Term] = ()) -> Series:
+def _subjects(terms: Iterable[Term]) -> list[Subject]:
+    return [term.subject for term in terms if term.subject]
+
+
+def series_of_name(name: list[Term], qualifiers: Iterable[Term] = ()) -> Series:
     """`qualifiers` are other words of the clause, which may say that 24-month rates are adjusted or not."""
-    subjects: list[Subject] = [term.subject for term in name if term.subject]
-    everything: list[Subject] = [*subjects, *(term.subject for term in qualifiers if term.subject)]
-    head: Subject = next((subject for subject in subjects if subject != "corporate"), subjects[0])
-    if head in ("treasury", "composite") and "weighted" in subjects:
-        head = "weighted"
-    if head == "spot" and "24-month" in subjects:  # 'the average of the spot rates for the 24 months'
-        head = "24-month"
+    subjects, everything = _subjects(name), _subjects((*name, *qualifiers))
+    head = _head_of(subjects)
     if head in ("weighted", "range"):
         basis = next((_BASES[subject] for subject in everything if subject in _BASES), None)
         return Series(tables.WEIGHTED.name, basis, is_range=head == "range")
     if head == "transitional" and "lump sum" in everything:
-        head = "lump sum"
-    if head == "24-month":
-        head = next((each for each in everything if each in ("adjusted", "unadjusted", "transitional")), head)
+        return Series(tables.LUMP_SUM.name)
+    for qualifier in everything if head == "24-month" else ():
+        if qualifier in ("adjusted", "unadjusted", "transitional"):
+            return Series(_TABLES[qualifier], is_unadjusted=qualifier == "unadjusted")
     return Series(_TABLES[head], is_unadjusted=head == "unadjusted")
+
+
+def _head_of(subjects: list[Subject]) -> Subject:
+    """The subject that a name is chiefly about. 'Corporate' is that only if it stands alone."""
+    head = subjects[next((at for at, subject in enumerate(subjects) if subject != "corporate"), 0)]
+    if head in ("treasury", "composite") and "weighted" in subjects:
+        return "weighted"
+    # 'The average of the spot rates for the 24 months'
+    return "24-month" if head == "spot" and "24-month" in subjects else head
 
 
 def series_in_clause(terms: list[Term], incidental: list[Term]) -> list[Series]:

@@ -15,7 +15,7 @@ from .labels import Labels, context_of
 from .mentions import AN_EARLIER_MONTH, Mention
 from .passage_reader import PassageReader
 from .passages import Passage
-from .series import SINGLE_RATE_TABLES, TREASURY_BASIS
+from .series import TREASURY_BASIS
 from .whole_rows import whole_rows
 
 _NEEDS_A_PLAN_YEAR = (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)
@@ -82,7 +82,7 @@ def _keys(mention: Mention, data_month: date | None) -> list[Key]:
         return []
     if month != AN_EARLIER_MONTH and series.table in _NEEDS_A_PLAN_YEAR and not mention.plan_years:
         return []
-    if series.table in SINGLE_RATE_TABLES and not mention.names_its_series and not _only_carries_on(mention):
+    if mention.is_single and not mention.names_its_series and not _only_carries_on(mention):
         return []  # No arithmetic would catch a stray number taken for such a rate.
     is_either_month = data_month and month in (data_month, add_months(data_month, 1))
     if not month or (is_either_month and not mention.names_its_month):

@@ -35,6 +35,7 @@ _ATOM = re.compile(
 )
 _MARKS: dict[str, Kind] = {",": "comma", "(": "open", "[": "open", ")": "close", "]": "close", "=": "verb"}
 _SILENT = frozenset(("percent", "pct", "s", "respectively"))
+_DECIMAL = re.compile(r"\.\d")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _ORDINAL_HEADINGS = ("First", "Second", "Third")
 _ENDS_A_PERIOD = ("through", "until")
@@ -73,6 +74,10 @@ class _Atom(NamedTuple):
     kind: str
     text: str
     line: int
+
+
+def has_a_rate(text: str) -> bool:
+    return bool(_DECIMAL.search(text) and RATE.search(text))  # The first search is much the quicker.
 
 
 def terms_of(pieces: Iterable[tuple[int, str]]) -> list[Term]:
