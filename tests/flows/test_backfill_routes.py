@@ -10,6 +10,8 @@ from irs_rates.schemas.errors import UsageError
 from irs_rates.schemas.months import month_range
 from irs_rates.schemas.notice_ids import bulletin_pdf_path, notice_pdf_path
 from irs_rates.sources.catalogue import catalogue
+from irs_rates.warehouse import Warehouse
+from tests.support.paths import FIXTURES
 from tests.support.stand_in_site import LISTING
 from tests.support.wording import history
 
@@ -42,6 +44,13 @@ def outcomes(summary):
 def test_each_era_is_asked_for_at_its_own_addresses(month, paths, backfill, site):
     summary = backfill(month)
     assert (site.requests, summary.exit_status, summary.months[0].outcome) == (paths, 1, "missing")
+
+
+def test_an_early_month_lands_from_its_bulletin(backfill, site):
+    site.files[bulletin_pdf_path("1996-2")] = (FIXTURES / "96-2.pdf").read_bytes()
+    summary = backfill("1995-12")
+    assert (summary.exit_status, outcomes(summary)) == (0, [("1995-12", "landed", "96-2")])
+    assert Warehouse().arrow("permissible_ranges")["high_percent"].to_pylist() == [109, 110]
 
 
 def test_the_catalogue_has_every_month_from_the_first():

@@ -13,7 +13,7 @@ from irs_rates.schemas.reference import Reference, bundled_reference
 from irs_rates.validation.errata import bundled_errata
 from irs_rates.validation.validate import run_checks
 from irs_rates.warehouse import Warehouse
-from tests.support.documents import read, text_of
+from tests.support.documents import text_of
 from tests.support.wording import history, plus, reference_without, with_values
 
 CURVE, SPOT, LUMP_SUM = "yield_curve", "spot_segment_rates", "minimum_present_value_rates"
@@ -22,18 +22,6 @@ TREASURY, COMPOSITE = "treasury_30_year_rates", "composite_corporate_rates"
 TRANSITIONAL, LONG_RUN = "transitional_segment_rates", "twenty_five_year_averages"
 RANGES = "permissible_ranges"
 MAY_2026, APRIL = history()["2026-31"], date(2026, 4, 1)
-
-
-@pytest.fixture
-def check(gate):
-    """Checks documents as if their notices were newer than the reference. Returns rows and findings."""
-
-    def run(*documents, reference=None, errata=()):
-        readings = [read(each if isinstance(each, str) else text_of(each))[0] for each in documents]
-        rows, audit = run_checks(readings, errata, reference or reference_without(*readings[:1]), gate)
-        return rows, [each.record(withheld=False) for each in audit.found.findings]
-
-    return run
 
 
 def named(findings, severity):
