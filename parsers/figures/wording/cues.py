@@ -27,9 +27,9 @@ SUBJECTS: dict[Subject, str] = {
         417(e), 417(e)(3), 417(e)(3)(D), applicable interest rates""",
     "24-month": """24/twenty-four month/months/mo, two-year/2-year average/averages, smoothed, funding segment,
         430(h)(2)(C)(i)""",
-    "adjusted": """adjusted, adjustment/adjustments, adjusting, corridor/corridors, stabilized/stabilised,
-        stabilization, constrained, 25-year [average] [segment] [rate] limit/limits/adjustment/corridor/corridors,
-        after/with/within/applying [the] 25-year, funding relief, as limited, 430(h)(2)(C)(iv)""",
+    "adjusted": """adjusted, adjustment/adjustments, adjusting, corridor/corridors, band, constrained, as limited,
+        stabilized/stabilised/stabilization, funding relief, after/with/within/applying [the] 25-year,
+        25-year [average] [segment] [rate] limit/limits/adjustment/corridor/corridors, 430(h)(2)(C)(iv)""",
     "unadjusted": "unadjusted, non-adjusted, unstabilized, non-stabilized, unconstrained, pre-corridor/pre-adjustment",
     "25-year": "25/twenty-five year/years/yr, long-term/long-run average/averages, quarter-century",
     "transitional": "transitional, transition, blended, phase-in/phased-in",
@@ -47,9 +47,9 @@ SUBJECTS: dict[Subject, str] = {
 }
 
 SEGMENTS = (
-    "first, 1st, segment 1/one/I, short-term segment",
-    "second, 2nd, segment 2/two/II, mid-term/medium-term/intermediate segment",
-    "third, 3rd, segment 3/three/III, long-term segment",
+    "first, 1st, segment/seg 1/one/I, short-term segment",
+    "second, 2nd, segment/seg 2/two/II, mid-term/medium-term/intermediate segment",
+    "third, 3rd, segment/seg 3/three/III, long-term segment",
 )
 
 GRAMMAR: dict[Kind, str] = {

@@ -69,6 +69,7 @@ class PassageReader:
         own.series = [*after.series, *aside.series, *before.series] or own.series
         if after.months and not run.aside:
             own.months = [*before.months, *after.months]
+            self.carried.months = own.months if before.months else self.carried.months
         role: Role = "compared" if run.is_compared else "stated"
         if role == "stated" and self._has_compared and not own.months and not self.tabular:
             role = "afterthought"

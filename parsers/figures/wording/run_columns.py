@@ -59,7 +59,7 @@ class ColumnFinder:
     def _headings_still_hold(self, run: Run, own: Labels) -> bool:
         first = self._headings[0]
         is_overruled = (
-            (first.month and own.months)
+            (first.month and first.month.kind == "month" and own.months)
             or (first.plan_year and own.years)
             or (first.segment is not None and own.segments)
         )

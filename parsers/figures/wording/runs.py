@@ -66,6 +66,7 @@ def runs_of(terms: list[Term], tabular: bool) -> list[Run]:
     for index, run in enumerate(runs):
         gap = gaps[index][len(runs[index - 1].after) if index else 0 :]
         sort_words(run, [*in_brackets, *gap], tabular)
+        run.incidental = [term for term in run.incidental if term not in in_brackets]  # They label their own rates.
         in_brackets = run.aside if run.aside and run.aside[0].kind == "open" else []
         _add_words_after(run, gaps[index + 1], is_last=run is runs[-1])
     return runs

@@ -72,6 +72,8 @@ def in_context(terms: list[Term]) -> list[Term]:
     subjects = {term.subject for term in terms if term.subject}
     if "weighted" in subjects and subjects <= _OF_A_WEIGHTED_AVERAGE:  # Here a 'corridor' is the permissible range.
         return [term._replace(subject="range") if term.subject == "adjusted" else term for term in terms]
+    if "weighted" not in subjects and any(term.kind == "segment" for term in terms):  # Here '105%' ends a corridor.
+        terms = [term._replace(kind="word", subject=None) if term.subject and term.number else term for term in terms]
     return _with_negations_applied(terms)
 
 
