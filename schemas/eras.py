@@ -58,7 +58,7 @@ _CORPORATE_SINCE_2004 = (
 # The months for which the IRS printed each monthly series.
 SERIES: dict[Key, tuple[Span, ...]] = {
     Key(CURVE.name): (Span(FIRST_APPLICABLE_MONTH),),
-    Key(SPOT.name): (Span(FIRST_APPLICABLE_MONTH),),
+    Key(SPOT.name): (Span(date(2005, 10, 1), date(2007, 8, 1), printed_later=True), Span(FIRST_APPLICABLE_MONTH)),
     Key(LUMP_SUM.name): (Span(FIRST_APPLICABLE_MONTH),),
     Key(AVERAGE.name): (Span(FIRST_APPLICABLE_MONTH),),
     Key(TREASURY.name): (Span(EARLIEST_APPLICABLE_MONTH),),
@@ -109,7 +109,8 @@ def own_month(table: str, data_month: date | None) -> date | None:
 
 def had_begun(table: str, data_month: date | None) -> bool:
     """Whether the IRS had begun to print this table by the notice for this data month."""
-    starts = [spans[0].first for series, spans in SERIES.items() if series.table == table]
+    spans = (span for series, spans in SERIES.items() if series.table == table for span in spans)
+    starts = [span.first for span in spans if not span.printed_later]
     return not data_month or add_months(data_month, 1) >= min(starts, default=FIRST_APPLICABLE_MONTH)
 
 

@@ -189,6 +189,11 @@ def test_it_places_none_if_a_rate_is_misprinted_or_left_over(table):
     assert "placed_by_arithmetic" not in {remark.check for remark in reading.remarks}
 
 
+def test_a_range_and_an_average_under_each_others_headings_are_reported_as_printed():
+    [reading] = read(changed("4.67 | 4.20 to 4.90", "4.20 | 4.67 to 4.90"))
+    assert [row.values for row in reading.rows if row.key.table == "weighted_average_rates"] == [(420, 467, 490)]
+
+
 def test_rates_that_a_sentence_plainly_gives_in_the_wrong_order_are_reported_as_printed():
     [reading] = read(changed("5.06, 5.99, and 6.72", "5.99, 5.06, and 6.72"))
     assert [row.values for row in reading.rows if row.key.table == "spot_segment_rates"] == [(599, 506, 672)]

@@ -134,7 +134,8 @@ class Table:
         """Each row's rates in the order of its table's columns: by the headings, unless a converter moved those."""
         rates, is_broken = self._rates
         as_headed = in_headed_order(rates, self.headings.segments)
-        if not is_broken and as_headed == rates and self.kind != WEIGHTED.name:
+        is_range_first = self.kind == WEIGHTED.name and table_kinds.heads_a_limit_first(self.headings)
+        if not is_broken and as_headed == rates and not is_range_first:
             return rates
         dated = [key._replace(month=key.month or self._own_month) for key in self._keys]
         confirmed = in_confirmed_order(dated, rates, earlier) or as_headed

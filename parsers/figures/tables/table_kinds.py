@@ -30,6 +30,7 @@ COMPOSITES_BY_YEAR = "composite rates by year"
 COMPOSITES_BESIDE_AVERAGES = "composite rates beside their averages"
 
 _CORRIDOR_ROWS = re.compile(r"min(?:imum)?\d.*max(?:imum)?\d|min.*corridors.*max")
+_LIMIT_THEN_AVERAGE = re.compile(r"(?:range|minimum|low|90%).{0,60}average")
 _END_OF_LEAD_IN = 100  # letters
 
 
@@ -100,6 +101,11 @@ def high_percents_headed(headings: Headings) -> list[int]:
     """The upper ends of the ranges, in the order of the headings."""
     percents = (term.number for term in (*headings.head, *headings.body) if term.subject == "range")
     return list(dict.fromkeys(percent for percent in percents if percent >= 100))
+
+
+def heads_a_limit_first(headings: Headings) -> bool:
+    """Whether an end of the range may stand to the left of its average."""
+    return bool(_LIMIT_THEN_AVERAGE.search(headings.grid.caption))
 
 
 def has_a_usual_layout(headings: Headings, kind: str | None) -> bool:

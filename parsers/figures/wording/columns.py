@@ -14,6 +14,7 @@ _PLAN_YEAR_TABLES = (ADJUSTED.name, TRANSITIONAL.name, LUMP_SUM.name, TWENTY_FIV
 _MOST_WORDS_BETWEEN_HEADINGS = 9
 _JOINS_A_LIST: frozenset[Kind] = frozenset(("comma", "and", "the", "noun", "preposition", "word", "break"))
 _MOST_WORDS_BETWEEN_ITEMS = 6
+_REACH_OF_A_LEADING_YEAR = 3  # terms, as in '2026 plan year adjusted'
 _ENDS_OF_A_RANGE = 2
 _LAST_LUMP_SUM_PLAN_YEAR = 2013
 
@@ -109,12 +110,14 @@ def _fitting(labels: list[Term], width: int) -> list[Term]:
     for start in range(len(labels) - 1):
         fitting = labels[start:]
         starts_a_line = not start or labels[start - 1].line != fitting[0].line
-        distinct = len(
-            {term.text if term.kind == "earlier" else (term.kind, term.number, term.year) for term in fitting}
-        )
+        distinct = len(set(map(_identity, fitting)))
         if starts_a_line and not width % len(fitting) and distinct > 1 and not len(fitting) % distinct:
             return fitting
     return []
+
+
+def _identity(label: Term) -> object:
+    return label.text if label.kind == "earlier" else (label.kind, label.number, label.year)
 
 
 def _by_series(terms: list[Term], width: int, segments: list[Term], tabular: bool) -> list[Column] | None:
@@ -160,13 +163,15 @@ def _years_of(names: list[list[Term]], series: list[Series], terms: list[Term]) 
     """The plan years that head each series' columns. They may stand before its name, after it, or on a lower line."""
     following = [[term.number for term in name if term.kind == "year"] for name in names]
     adjusted = [at for at, each in enumerate(series) if each.table == ADJUSTED.name]
-    if not adjusted or any(
-        each.table in _PLAN_YEAR_TABLES and each.table != LUMP_SUM.name and at not in adjusted
-        for at, each in enumerate(series)
-    ):
+    has_others_by_year = any(each.table in (TRANSITIONAL.name, TWENTY_FIVE_YEAR.name) for each in series)
+    if not adjusted or has_others_by_year:
         return following
     start = terms.index(names[0][0])
-    leading = [term.number for term in terms[max(0, start - 3) : start] if term.kind == "year" and adjusted[0] == 0]
+    leading = [
+        term.number
+        for term in terms[max(0, start - _REACH_OF_A_LEADING_YEAR) : start]
+        if term.kind == "year" and adjusted[0] == 0
+    ]
     years = leading + [year for each in following for year in each]
     dealt: list[list[int]] = [[] for _ in names]
     if len(years) == len(adjusted):
