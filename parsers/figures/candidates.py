@@ -37,6 +37,7 @@ class Choice:
     data_month: date | None
     own: list[Candidate] = field(default_factory=list[Candidate])  # for the notice's month, whatever their labels say
     history: list[Candidate] = field(default_factory=list[Candidate])
+    passed_over: list[Candidate] = field(default_factory=list[Candidate])  # for rivals that name the month
     remarks: list[Remark] = field(default_factory=list[Remark])
     rows: list[PrintedRow] = field(default_factory=list[PrintedRow])  # both kinds, each under its right month
 
@@ -60,6 +61,8 @@ def choose(candidates: list[Candidate], data_month: date | None, all_is_read: bo
             choice.remarks.append(_two_readings(key, own))
         else:
             choice.own += _without_repeats(own)
+            chosen = {each.row.values for each in own}
+            choice.passed_over += (each for each in group if not each.row.key.month and each.row.values not in chosen)
     choice.rows = [
         in_month(each.row, data_month) if each in choice.own else each.row
         for each in candidates

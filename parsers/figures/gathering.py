@@ -114,12 +114,15 @@ class Gathering:
             self.candidates = [each for each in self.candidates if each not in misread]
             self.candidates += map(self._candidate, placed)
             self._placed += (mention for row in placed for mention in row.mentions)
-            explained = {id(mention.passage) for mention in self._placed}
-            self._wording.unread = [each for each in self.unread if each.is_single or id(each.passage) not in explained]
             place = where(self.layout.lines[placed[0].mentions[0].rate.line])
             message = f"The words at {place} leave their rates in doubt; the notice's arithmetic says which is which."
             self.remarks.append(Remark("placed_by_arithmetic", "warning", message, table))
             choice = self.choice()
+        # With every row found, the rates left beside those placed can only be comparisons.
+        is_whole = not missing_keys(choice.rows, self.data_month)
+        beside = [each for each in self.unread if any(each.passage is other.passage for other in self._placed)]
+        explained = {id(each) for each in (*self._placed, *(beside if is_whole else ()))}
+        self._wording.unread = [each for each in self.unread if id(each) not in explained]
 
     def _candidate(self, stated: StatedRow) -> Candidate:
         key, heading = stated.key._replace(month=None) if stated.is_quoted else stated.key, None

@@ -10,6 +10,7 @@ from ..document import Document
 from .breaks import breaks
 from .wording.mentions import Mention
 from .wording.passages import Passage, passages_of
+from .wording.series import SEGMENT_TABLES
 from .wording.statements import StatedRow, read_wording
 
 _MOST_LINES = 8  # of either half
@@ -24,7 +25,7 @@ def mended_rows(
     wanted: Callable[[StatedRow], bool],
 ) -> list[StatedRow]:
     """The wanted rows that can be made of unread rates alone, so that mending never takes another row's rate."""
-    unread = {(each.rate.line, each.rate.text) for each in unread_mentions}
+    unread = {(each.rate.line, each.rate.text): each for each in unread_mentions}
     unread_lines = {line for line, _ in unread}
 
     @cache
@@ -45,13 +46,19 @@ def mended_rows(
             continue
         if {index for index, _ in head(cut)}.isdisjoint(index for index, _ in tail(resume)):
             for row in read_wording([Passage(head(cut) + tail(resume))], data_month).rows:
-                is_free = all((each.rate.line, each.rate.text) in unread for each in row.mentions)
+                is_free = all(_is_free(unread.get((each.rate.line, each.rate.text)), row) for each in row.mentions)
                 if is_free and _reads_as_a_sentence(row) and wanted(row):
                     values = tuple(each.value for each in row.mentions)
                     found[row.key._replace(month=None), row.is_quoted].setdefault(values, row)
     rows = [row for readings in found.values() if len(readings) == 1 for row in readings.values()]
     places = [row.mentions[0].rate for row in rows]
     return [row for row in rows if places.count(row.mentions[0].rate) == 1]
+
+
+def _is_free(unread: Mention | None, row: StatedRow) -> bool:
+    """A rate whose own sentence says that it is a segment rate is no loose end of a sentence on a single rate."""
+    is_segment_rate = unread and unread.names_its_series and unread.series and unread.series.table in SEGMENT_TABLES
+    return unread is not None and not (is_segment_rate and row.mentions[0].is_single and not row.is_quoted)
 
 
 def _reads_as_a_sentence(row: StatedRow) -> bool:

@@ -6,9 +6,10 @@ from datetime import date
 
 from ...schemas.eras import expected_plan_year_rows, required_tables
 from ...schemas.months import add_months
+from ...schemas.rates import show_rates
 from ...schemas.readings import Key, PrintedRow, Remark
 from ...schemas.tables import CURVE, RATE_TABLES
-from ..document import Document
+from ..document import Document, Line
 from .prose import where
 from .wording.mentions import Mention
 from .wording.other_numbers import FLOOR_STEP
@@ -49,6 +50,19 @@ def unread_remarks(
             fault = f"makes no whole row of the {RATE_TABLES[table].title}" if table else "does not say what they are"
             message = f"The text at {where(lines[mentions[0].rate.line])} has rates ({rates}), but {fault}."
             yield Remark("unread_rates", "error" if may_be_missing else "warning", message, table)
+
+
+def remarks_on_rivals(passed_over: list[PrintedRow], missing: list[Key]) -> Iterator[Remark]:
+    """A row that lost to another with the same labels may really be the row of a plan year that is missing."""
+    lacking = next((key for key in missing if key.plan_year), None)
+    if lacking is None:
+        return
+    for row in passed_over:
+        place = where(Line("", row.figures[0].page, row.figures[0].line))
+        message = (
+            f"The rates at {place} ({show_rates(row.values)}) may be the {lacking}, but their labels do not say so."
+        )
+        yield Remark("unread_rates", "error", message, lacking.table)
 
 
 def remarks_on_plan_years(lines: Document, passages: list[Passage], missing: list[Key]) -> Iterator[Remark]:

@@ -197,3 +197,9 @@ def test_a_range_and_an_average_under_each_others_headings_are_reported_as_print
 def test_rates_that_a_sentence_plainly_gives_in_the_wrong_order_are_reported_as_printed():
     [reading] = read(changed("5.06, 5.99, and 6.72", "5.99, 5.06, and 6.72"))
     assert [row.values for row in reading.rows if row.key.table == "spot_segment_rates"] == [(599, 506, 672)]
+
+
+def test_a_row_that_has_lost_its_plan_year_is_not_dropped_in_silence():
+    rows = "For October 2026 and plan year 2025, the adjusted rates are 4.75, 5.31, 6.08. Next are 4.75, 5.25, 5.98."
+    [reading] = read(ADJUSTED_TABLE.sub(rows, text_of(OCTOBER_2026)))
+    assert ("unread_rates", "error") in {(remark.check, remark.severity) for remark in reading.remarks}

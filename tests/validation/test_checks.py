@@ -168,6 +168,14 @@ def test_two_rows_for_one_key_keep_the_one_that_recomputes(check):
     assert "unique_keys" in named(findings, "error") and "expected_rows" in named(findings, "warning")
 
 
+def test_a_row_with_no_plan_year_is_withheld(gate):
+    reading = history()["2025-47"]
+    rows = tuple(replace(row, key=row.key._replace(plan_year=None)) for row in reading.rows)
+    published, audit = run_checks([replace(reading, rows=rows)], (), bundled_reference(), gate)
+    assert {each.subject.key.table for each in audit.found.errors() if each.check == "schema"} == {ADJUSTED, LONG_RUN}
+    assert not [key for key in published if key.table == LONG_RUN]
+
+
 def test_a_plan_year_that_cannot_use_the_month_is_withheld(check):
     rows, findings = check(text_of(MAY_2026).replace("2025 | May", "2052 | May"))
     assert named(findings, "error") == {"schema"} and not any(key.plan_year == 2052 for key in rows)

@@ -10,7 +10,7 @@ from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import LEFT_NO_ROWS, Key, Reading, Remark
-from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL
+from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL, TWENTY_FIVE_YEAR
 from .. import checks
 from ..checks import Check
 from ..errata import Erratum
@@ -60,6 +60,8 @@ def _schema(claim: Claim, acts: Law) -> Measurement:
 
 
 def _fault_in_key(key: Key, acts: Law) -> str | None:
+    if key.plan_year is None and key.table in (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name):
+        return "The notice does not say which plan year the row is for"
     if RATE_TABLES[key.table].month_is is None:
         return None
     if key.month is None:

@@ -7,7 +7,16 @@ from functools import cached_property
 from ....schemas.eras import high_percents, own_month
 from ....schemas.months import add_months
 from ....schemas.readings import Key, PrintedRow, Remark, Severity
-from ....schemas.tables import ADJUSTED, AVERAGE, COMPOSITE, LUMP_SUM, RATE_TABLES, TRANSITIONAL, WEIGHTED
+from ....schemas.tables import (
+    ADJUSTED,
+    AVERAGE,
+    COMPOSITE,
+    LUMP_SUM,
+    RATE_TABLES,
+    TRANSITIONAL,
+    TWENTY_FIVE_YEAR,
+    WEIGHTED,
+)
 from ..candidates import Candidate
 from ..cells import Cell
 from ..laws import headings_conflict, law_headings, law_of_row
@@ -24,6 +33,7 @@ from .row_labels import Label, row_labels
 from .row_order import Rows, rows_of_rates
 
 _AVERAGE_AND_TWO_RANGES = 5
+_BY_PLAN_YEAR = (TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)
 _RAGGED_READERS = {
     table_kinds.COMPOSITES_BY_YEAR: rates_by_year,
     table_kinds.COMPOSITES_BESIDE_AVERAGES: rates_beside_averages,
@@ -146,9 +156,9 @@ class Table:
 
     def _key(self, label: Label) -> Key:
         table = self.kind or ""
-        if table == TRANSITIONAL.name and not label.plan_year:
+        if table in _BY_PLAN_YEAR and not label.plan_year:
             raise MalformedTableError("its rows have no plan year")
-        if label.plan_year and table not in (TRANSITIONAL.name, LUMP_SUM.name):
+        if label.plan_year and table not in (*_BY_PLAN_YEAR, LUMP_SUM.name):
             raise MalformedTableError("its rows have a year that is not a month's")
         basis = table_kinds.weighted_basis(self.headings) if table == WEIGHTED.name else None
         plan_year = label.plan_year if label.plan_year and has_a_row_for(table, label.plan_year) else None

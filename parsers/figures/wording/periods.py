@@ -29,7 +29,7 @@ def month_named(months: list[Term], passage: list[Term], table: str, data_month:
 
 def _only_describes_a_month(earlier: Term, passage: list[Term]) -> bool:
     """In 'for May, the preceding month,' the name decides."""
-    at = passage.index(earlier)
+    at = passage.index(earlier) if earlier in passage else 0  # It may be of the sentence before.
     return [term.kind for term in passage[max(0, at - 3) : at]] in _IN_APPOSITION
 
 
