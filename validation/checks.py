@@ -63,6 +63,9 @@ SELF_AGREEMENT = Check("self_agreement", "A rate that a notice quotes in passing
 STALE_ROW = Check(
     "stale_row", "A row labelled with an earlier month, and not recomputed, is not that month's row again"
 )
+COMPARED_RATES = Check(
+    "compared_rates", "Where a notice compares Treasury rates, the one taken is not the old one beside a new one"
+)
 REFERENCE_SERIES = _normally_exact(
     "reference_series", "A figure that its own notice cannot prove equals the bundled reference, if that has it"
 )

@@ -51,6 +51,7 @@ def run_checks(
     spot.check_spot_rates(audit)
     agreement.check_against_reference(audit)
     h15.check_treasury_rates(audit)
+    agreement.check_compared_rates(audit)
     averages.check_24_month_averages(audit)
     averages.fill_24_month_averages(audit)
     averages.check_25_year_averages(audit)

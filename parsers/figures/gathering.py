@@ -1,7 +1,6 @@
 """Gathers every row that a notice prints: its curve, its tables in the usual layouts, and the rest by its wording."""
 
 from datetime import date
-from itertools import filterfalse
 
 from ...schemas.eras import own_month
 from ...schemas.readings import Key, PrintedRow, Remark
@@ -46,6 +45,10 @@ class Gathering:
         self._place_by_arithmetic()
         for table in (table for table in tables if table not in usual and self._is_lost(table)):
             self._report(table)
+
+    @property
+    def mentions(self) -> list[Mention]:
+        return [each for each in self._wording.mentions if not self._is_an_aside(each)]
 
     @property
     def unread(self) -> list[Mention]:
@@ -108,7 +111,7 @@ class Gathering:
     def _place_by_arithmetic(self) -> None:
         choice = self.choice()
         for table in tables_in_doubt(choice):
-            misread, placed = placed_rows(table, choice, list(filterfalse(self._is_an_aside, self._wording.mentions)))
+            misread, placed = placed_rows(table, choice, self.mentions)
             if not placed:
                 continue
             self.candidates = [each for each in self.candidates if each not in misread]

@@ -10,6 +10,7 @@ from ...schemas.notice_ids import year_and_serial
 from ...schemas.readings import PrintedRow, Remark, Statement
 from ...schemas.tables import WEIGHTED
 from ..document import Line
+from .comparisons import compared_rates
 from .gathering import Gathering
 from .layout import Layout
 from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_latest_rows, votes_of_rows
@@ -53,7 +54,8 @@ def read_notice(notice_id: str, prose: Prose) -> Notice:
         remarks += remarks_on_vote(votes + votes_of_rows(each.row for each in choice.own), month)
         if abs(year_and_serial(notice_id)[0] - month.year) > 1:
             remarks.append(Remark("notice_number", "warning", f"Its number does not suit {month_name(month)}."))
-    return Notice(notice_id, month, tuple(choice.rows), tuple(dict.fromkeys(remarks)), stated_law(prose.lines))
+    rows = (*choice.rows, *compared_rates(prose.lines, gathering.mentions, choice))
+    return Notice(notice_id, month, rows, tuple(dict.fromkeys(remarks)), stated_law(prose.lines))
 
 
 def _spelling_remarks(layout: Layout, rows: list[PrintedRow]) -> Iterator[Remark]:

@@ -21,7 +21,7 @@ def changed(old, new, reading=DECEMBER_1995):
 
 def values_of(content):
     [reading] = read(content)
-    return {row.key: row.values for row in reading.rows}
+    return {row.key: row.values for row in reading.rows if not row.quoted}
 
 
 @pytest.mark.parametrize("number", ["96-2", "1996-2", "96\N{EN DASH}02"])

@@ -85,7 +85,9 @@ def test_a_rate_that_may_be_another_months_or_another_series_is_not_taken(senten
 
 def test_a_recap_of_earlier_months_adds_no_rows():
     recap = "Recent 30-Year Treasury Rates\nMonth | Rate\nJuly 2026 | 5.10\nAugust 2026 | 5.23\nSeptember 2026 | 5.37\n"
-    assert not assert_reads_as(changed("DRAFTING INFORMATION", f"{recap}DRAFTING INFORMATION"), OCTOBER_2026).remarks
+    [reading] = read(changed("DRAFTING INFORMATION", f"{recap}DRAFTING INFORMATION"))
+    assert rows_of(reading) == rows_of(OCTOBER_2026) and not reading.remarks
+    assert [row.values for row in reading.rows if row.quoted] == [(510,), (523,)]
 
 
 def test_a_sentence_with_no_full_stop_may_end_with_a_rate_alone_at_the_top_of_a_page():

@@ -8,6 +8,7 @@ import pytest
 
 from irs_rates.schemas.errors import IrsRatesError
 from irs_rates.schemas.notice_ids import year_and_serial
+from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.readings import Key, Remark
 from irs_rates.schemas.reference import Reference, bundled_reference
 from irs_rates.validation.errata import bundled_errata
@@ -150,6 +151,15 @@ def test_last_months_rate_with_last_months_label_is_not_relabelled(check):
     stale = with_values(history()["2016-61"], TREASURY, lambda _: values_of("2016-54", TREASURY))
     rows, findings = check(text_of(stale).replace("securities for September", "securities for August"))
     assert named(findings, "error") == {"stale_row"} and Key(TREASURY, date(2016, 9, 1)) not in rows
+
+
+@pytest.mark.parametrize("is_confused", [False, True])
+def test_a_treasury_rate_that_is_last_months_beside_a_new_one_is_withheld(check, is_confused):
+    rates = ("4.91", show_rate(*values_of("2026-26", TREASURY)))
+    stated, compared = rates[::-1] if is_confused else rates
+    rows, findings = check(text_of(MAY_2026).replace("is 4.91 percent", f"is {stated} percent, against {compared}"))
+    assert named(findings, "error") == ({"compared_rates"} if is_confused else set())
+    assert (Key(TREASURY, APRIL) in rows) != is_confused
 
 
 def test_the_reference_catches_what_no_arithmetic_can(check):

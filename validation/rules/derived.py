@@ -31,7 +31,7 @@ def derived_rows(audit: Audit, rows: dict[Key, Row], changes: LawChanges) -> dic
         return all(claim.reading.source.sha256 in failed for claim in averages if not claim.withheld)
 
     derived: dict[Key, Row] = {}
-    for long_run_key in (key for key in audit.known.claims if key.table == TWENTY_FIVE_YEAR.name):
+    for long_run_key in (key for key in audit.known.claims if key.table == TWENTY_FIVE_YEAR.name and key.plan_year):
         usable = list(_usable_rows(audit.known.law, long_run_key.plan_year or 0, rows))
         long_run = _long_run(audit, long_run_key, rows, usable)
         for key, corridor, average in usable:

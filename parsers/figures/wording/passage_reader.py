@@ -37,7 +37,7 @@ class PassageReader:
     def __init__(self, passage: Passage, context: list[Labels], data_month: date | None) -> None:
         self.passage, self.context, self.data_month = passage, context, data_month
         self.terms = in_context(passage.terms)
-        self.tabular = is_tabular(self.terms)
+        self.tabular = is_tabular(self.terms, passage.text.endswith("."))
         self.carried = Labels()  # from one clause or row to the next
         self._month_was_named_with: str | None = None  # a table
         self._has_compared = False

@@ -18,7 +18,7 @@ _ABBREVIATION = re.compile(
 )
 _ENDS_WITH_A_RATE = re.compile(r"(?<!the )(?<!\ba )\d\.\d\d(?: ?%| percent)?\)?$")  # but not 'the 4.75 percent'
 _LONGEST_ENDING = 16
-_STARTS_A_PARAGRAPH = re.compile(r"[A-Z][a-z]*,? (?:.*?\b[a-z]{2,}\b){3}")
+_STARTS_A_PARAGRAPH = re.compile(r"[A-Z][a-z]*,? (?:.*?\b[a-z]{2,}\b){3}|(?:For|In|On|At|As|A|Under) .*[a-z,]$")
 _STARTS_LIKE_PROSE = re.compile(r"[A-Z][a-z]*,? [a-z]+ [a-z]+")
 _STARTS_A_SENTENCE = re.compile(r"[A-Z][a-z]*,? .*\b(?:is|are|was|were|provides|specifies|shows|gives|lists)\b|The ")
 _HEADING = re.compile(r"[^a-z]*[A-Z]{4}[^a-z]*|(?:Section|Part|Table|Appendix) [\dIVXA-Z-]{1,7}(?:[.:] .*)?")

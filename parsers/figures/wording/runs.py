@@ -38,12 +38,15 @@ class Run:
         return any(term.kind == "comparison" for term in self.aside)
 
 
-def is_tabular(terms: list[Term]) -> bool:
+def is_tabular(terms: list[Term], has_a_full_stop: bool) -> bool:
     """Whether rates end lines, as they do in a table or a list. In a sentence they do so only by chance."""
     kinds = [term.kind for term in terms if term.kind not in ("close", "blank")]
     pairs = list(pairwise(kinds))
+    if pairs.count(("rate", "break")) > 1:
+        return True
     has_rows = ("rate", "break") in pairs or ("break", "rate") in pairs or ("verb" not in kinds and "break" in kinds)
-    return has_rows and (pairs.count(("rate", "break")) > 1 or not _is_a_sentence(terms))
+    runs_on_to_a_full_stop = has_a_full_stop and ("rate", "break") not in pairs and "stop" not in kinds
+    return has_rows and not runs_on_to_a_full_stop and not _is_a_sentence(terms)
 
 
 def _is_a_sentence(terms: list[Term]) -> bool:

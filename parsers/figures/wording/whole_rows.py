@@ -18,7 +18,9 @@ def whole_rows(key: Key, group: list[Mention]) -> Iterator[tuple[Mention, ...]]:
     elif key.table == WEIGHTED.name:
         yield from _weighted_rows(key, group)
     else:
-        yield from ((each,) for at, each in enumerate(group) if not at or each.role != "afterthought")
+        yield from (
+            (each,) for at, each in enumerate(group) if not at or each.role != "afterthought" or each.month == key.month
+        )
 
 
 def _segment_rows(group: list[Mention]) -> Iterator[tuple[Mention, ...]]:
