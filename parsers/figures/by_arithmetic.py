@@ -47,6 +47,14 @@ def placed_rows(table: str, choice: Choice, mentions: list[Mention]) -> tuple[li
     return (doubted, rows) if rows and not is_the_same else ([], [])
 
 
+def misfits(choice: Choice) -> Iterator[Mention]:
+    """The rates of an average and a range that were read by their wording, but do not go together."""
+    for each in _may_be_misread(WEIGHTED.name, choice):
+        average, low, _ = each.row.values
+        if not is_percent_of(average, PERMISSIBLE_RANGE[each.row.key.basis or ""][0], low):
+            yield from each.mentions
+
+
 def _may_be_misread(table: str, choice: Choice) -> list[Candidate]:
     from_wording = (each for each in choice.own if each.mentions and not each.row.quoted)
     return [each for each in from_wording if each.row.key.table == table and table in _EASILY_MISREAD]

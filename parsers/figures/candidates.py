@@ -14,13 +14,14 @@ from ...schemas.eras import is_in_its_own_months_notice, own_month
 from ...schemas.months import gaps_in
 from ...schemas.rates import show_rates
 from ...schemas.readings import Key, PrintedRow, Remark
-from ...schemas.tables import ADJUSTED
+from ...schemas.tables import ADJUSTED, AVERAGE, RANGES, WEIGHTED
 from ..document import Line
 from .prose import where
 from .wording.mentions import AN_EARLIER_MONTH, Mention
 from .wording.series import SINGLE_RATE_TABLES
 
 _FEWEST_MONTHS_IN_A_HISTORY = 3
+_PRINTED_WITH = {AVERAGE.name: ADJUSTED.name, RANGES.name: WEIGHTED.name}  # in the same rows of one table
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,11 @@ class Choice:
     passed_over: list[Candidate] = field(default_factory=list[Candidate])  # for rivals that name the month
     remarks: list[Remark] = field(default_factory=list[Remark])
     rows: list[PrintedRow] = field(default_factory=list[PrintedRow])  # both kinds, each under its right month
+
+    @property
+    def mentions(self) -> list[Mention]:
+        """The rates in those of the chosen rows that were read by their wording."""
+        return [mention for each in (*self.own, *self.history) for mention in each.mentions]
 
 
 def choose(candidates: list[Candidate], data_month: date | None, all_is_read: bool) -> Choice:
@@ -80,9 +86,9 @@ def _without_repeats(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def _histories(candidates: list[Candidate], data_month: date | None) -> list[Candidate]:
-    tables: dict[int, list[Candidate]] = defaultdict(list)
+    tables: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
     for each in candidates:
-        tables[each.source].append(each)
+        tables[each.source, _PRINTED_WITH.get(each.row.key.table, each.row.key.table)].append(each)
     return _without_repeats(each for table in tables.values() if _is_history(table, data_month) for each in table)
 
 

@@ -12,9 +12,8 @@ from .wording.mentions import Mention
 
 def compared_rates(lines: Document, mentions: list[Mention], choice: Choice) -> Iterator[PrintedRow]:
     """Each as a quoted row with no month: the other Treasury rates, and any rate left over in the same passage."""
-    in_rows = [mention for each in (*choice.own, *choice.history) for mention in each.mentions]
-    taken = [each for each in in_rows if _is_treasury(each) and each.role != "quoted"]
-    known = {each.value for each in in_rows}
+    taken = [each for each in choice.mentions if _is_treasury(each) and each.role != "quoted"]
+    known = {each.value for each in choice.mentions}
     for mention in mentions if taken else ():
         is_beside = mention.passage is taken[0].passage or (_is_treasury(mention) and mention.role != "quoted")
         if is_beside and mention.value not in known:

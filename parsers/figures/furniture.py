@@ -8,6 +8,7 @@ from ...schemas.months import MONTH_NAMES
 from ...schemas.notice_ids import bulletin_id
 from ..document import Document, Line
 from .cells import has_cells, is_header
+from .wording.terms import has_a_rate
 
 _DATE = rf"(?:{'|'.join(MONTH_NAMES)}) \d{{1,2}}, \d{{4}}"
 _ISSUE = r"(?:Bulletin No\. ?(\d{4})-(\d{1,2})|(\d{4})-(\d{1,2}) I\.R\.B\.)"
@@ -47,7 +48,7 @@ def _running_lines(document: Document) -> set[Line]:
     repeats: dict[str, dict[int | None, Line]] = defaultdict(dict)
     for lines in pages:
         for line in lines[:_EDGE_LINES] + lines[-_EDGE_LINES:]:
-            if not has_cells(line.text) and not is_header(line.text):
+            if not (has_cells(line.text) or is_header(line.text) or has_a_rate(line.text)):
                 shape = (
                     line.text if line.text.startswith("Notice") and len(line.text) < 17 else _DIGITS.sub("#", line.text)
                 )

@@ -10,13 +10,14 @@ from ...schemas.notice_ids import year_and_serial
 from ...schemas.readings import PrintedRow, Remark, Statement
 from ...schemas.tables import WEIGHTED
 from ..document import Line
+from .by_arithmetic import misfits
 from .comparisons import compared_rates
 from .gathering import Gathering
 from .layout import Layout
 from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_latest_rows, votes_of_rows
 from .prose import Prose, where
 from .stated_law import stated_law
-from .unread import missing_keys, remarks_on_plan_years, remarks_on_rivals, unread_remarks
+from .unread import missing_keys, remarks_on_plan_years, remarks_on_rivals, remarks_on_single_rates, unread_remarks
 
 _MONTH_RUN_INTO_YEAR = re.compile(rf"(?:{'|'.join(MONTH_NAMES)})20\d\d")
 _TWO_DECIMALS = re.compile(r"-?\d+\.\d\d")
@@ -47,6 +48,7 @@ def read_notice(notice_id: str, prose: Prose) -> Notice:
     missing = missing_keys(choice.rows, month)
     remarks = [*gathering.remarks, *choice.remarks, *_spelling_remarks(layout, choice.rows)]
     remarks += unread_remarks(prose.lines, gathering.unread, choice.rows, missing)
+    remarks += remarks_on_single_rates(prose.lines, choice.mentions, [*gathering.unread, *misfits(choice)])
     remarks += remarks_on_rivals([each.row for each in choice.passed_over], missing)
     if not any(remark.severity == "error" for remark in remarks):
         remarks += remarks_on_plan_years(prose.lines, gathering.passages, missing)

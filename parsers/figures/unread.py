@@ -52,6 +52,17 @@ def unread_remarks(
             yield Remark("unread_rates", "error" if may_be_missing else "warning", message, table)
 
 
+def remarks_on_single_rates(lines: Document, taken: list[Mention], unread: list[Mention]) -> Iterator[Remark]:
+    """Nothing else proves a single rate, so it does not stand if its own sentence or table is not understood."""
+    for mention in (each for each in taken if each.is_single and each.role != "quoted"):
+        if mention.series and (beside := [each.rate.text for each in unread if each.passage is mention.passage]):
+            message = (
+                f"The text at {where(lines[mention.rate.line])} seems to give {mention.rate.text}, but it also has "
+                f"{', '.join(beside[:_MOST_RATES_SHOWN])}, and does not make clear which rate is which."
+            )
+            yield Remark("rate_in_doubt", "error", message, mention.series.table)
+
+
 def remarks_on_rivals(passed_over: list[PrintedRow], missing: list[Key]) -> Iterator[Remark]:
     """A row that lost to another with the same labels may really be the row of a plan year that is missing."""
     lacking = next((key for key in missing if key.plan_year), None)

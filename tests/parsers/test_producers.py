@@ -1,12 +1,14 @@
 """The habits of particular converters and PDF producers change no figure."""
 
 import io
+import re
 
 import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from irs_rates.parsers.document import RejectedDocumentError
 from irs_rates.parsers.formats.pdf import read_with_pdfplumber
+from irs_rates.schemas.rates import show_rates
 from tests.support.documents import assert_reads_as, read, text_of
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history
@@ -137,3 +139,10 @@ def test_a_rate_notice_whose_lines_are_out_of_order_is_not_taken_for_another_sub
     lines = as_text(blocks_of(SEPTEMBER_2025), width=30).splitlines()
     with pytest.raises(RejectedDocumentError, match="out of order"):
         read("\n".join(reversed(lines)))
+
+
+def test_lines_of_rates_that_look_alike_at_the_edges_of_pages_are_no_running_heads():
+    rows = [row for row in SEPTEMBER_2025.rows if row.key.table == "adjusted_segment_rates"]
+    sentences = (f"For plan year {row.key.plan_year}, the adjusted rates are {show_rates(row.values)}." for row in rows)
+    table = re.compile(r"For Plan Years Beginning In \| Applicable Month.*?\n\n", re.DOTALL)
+    assert_reads_as(table.sub("\n\f".join(sentences) + "\n\n", text_of(SEPTEMBER_2025)), SEPTEMBER_2025)

@@ -205,3 +205,8 @@ def test_a_row_that_has_lost_its_plan_year_is_not_dropped_in_silence():
     rows = "For October 2026 and plan year 2025, the adjusted rates are 4.75, 5.31, 6.08. Next are 4.75, 5.25, 5.98."
     [reading] = read(ADJUSTED_TABLE.sub(rows, text_of(OCTOBER_2026)))
     assert ("unread_rates", "error") in {(remark.check, remark.severity) for remark in reading.remarks}
+
+
+def test_a_treasury_rate_is_in_doubt_if_its_sentence_has_rates_that_are_not_understood():
+    [reading] = read(changed("is 5.37 percent.", "is 5.37 percent, and the spot rate is 5.23 percent."))
+    assert ("rate_in_doubt", "error", TREASURY) in {(each.check, each.severity, each.table) for each in reading.remarks}

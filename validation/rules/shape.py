@@ -7,7 +7,7 @@ from ...schemas import law
 from ...schemas.corridors import Law
 from ...schemas.eras import expected_plan_year_rows, month_in_table, required_tables
 from ...schemas.formulas import bends, show_bend
-from ...schemas.months import add_months
+from ...schemas.months import add_months, month_name
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import LEFT_NO_ROWS, Key, Reading, Remark
 from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL, TWENTY_FIVE_YEAR
@@ -54,6 +54,9 @@ def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Err
 def _schema(claim: Claim, acts: Law) -> Measurement:
     wild = [position for position, value in enumerate(claim.values) if not 0 <= value <= _HIGHEST_RATE]
     fault = f"{show_rate(claim.values[wild[0]])} is not a possible rate" if wild else _fault_in_key(claim.key, acts)
+    month, plan_year = claim.reading.applicable_month, claim.key.plan_year
+    if not fault and month and plan_year and plan_year > month.year + 1:
+        fault = f"No notice for {month_name(month)} can give rates for plan year {plan_year}"
     measurement = count_faults(checks.SCHEMA, claim, bool(fault), fault or "")
     measurement.position = wild[0] if wild else None
     return measurement
