@@ -104,11 +104,14 @@ def test_a_hole_in_such_a_history_shifts_no_rate_into_another_year():
 
 def test_a_history_may_set_each_months_rate_beside_the_average_that_applies_in_it():
     headings = "Month | Year | Composite Corporate Bond Rate | Corporate Bond Weighted Average | Permissible Range"
-    rows = "June | 2006 | 6.31 | | |\nJuly | 2006 | 6.30 | 5.77 | 5.19 | 5.77\nAugust | 2006 | | 5.78 | 5.20 | 5.78"
+    rows = "May | 2006 | 6.29 | | |\nJune | 2006 | 6.31 | 5.75 | 5.18 | 5.75\n"
+    rows += "July | 2006 | 6.30 | 5.77 | 5.19 | 5.77\nAugust | 2006 | | 5.78 | 5.20 | 5.78"
     [reading] = read(f"Notice 2006-75\n{headings}\n{rows}")
     assert reading.data_month == date(2006, 7, 1)
     assert {(row.key.month.month, row.values) for row in reading.rows} == {
+        (5, (629,)),
         (6, (631,)),
+        (6, (575, 518, 575)),
         (7, (630,)),
         (7, (577, 519, 577)),
         (8, (578, 520, 578)),
