@@ -72,7 +72,11 @@ def _fitting_rows(wanted: Sequence[Key], free: list[Mention], others: list[Print
     # Adjusted rates that are left over may be those of a new law, which must not go unnoticed.
     if wanted[0].table == ADJUSTED.name and _values([each for each in pool if each.role != "compared"]) - needed:
         return []
-    return [StatedRow(key, tuple(_take(pool, rate) for rate in rates)) for key, rates in expected.items()]
+    rows = [StatedRow(key, tuple(_take(pool, rate) for rate in rates)) for key, rates in expected.items()]
+    # A line with one rate too many is a damaged row, and not a row beside a comparison.
+    lines = {each.rate.line for row in rows for each in row.mentions}
+    is_one_line = len(lines) == 1
+    return [] if is_one_line and sum(each.rate.line in lines for each in pool) == 1 else rows
 
 
 def _may_belong_in(table: str, mention: Mention) -> bool:
