@@ -29,7 +29,7 @@ from irs_rates.validation.validate import run_checks
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history, reference_without
 
-from .faults import SUBJECTS, Trial, month_of, random_trial, witnessed_trials
+from .faults import SUBJECTS, Trial, misstated_readings, month_of, random_trial, witnessed_trials
 
 RUNS = 200 * len(SUBJECTS)
 YEARS_BEFORE, YEARS_AFTER = 2, 4
@@ -112,6 +112,8 @@ def run_among(notice_ids, trial):
         parsed = read_document(text.encode(), replace(reading.source, origin="file"))
     except RejectedDocumentError:  # The fault left too little to read, and a rejection is as loud as an error.
         return Result(trial, "withheld", 0, False)
+    # Our own prose says nothing of the law, so the real notice's statements are put back.
+    parsed = [replace(each, statements=reading.statements) for each in parsed]
     others = [history()[each] for each in notice_ids if each != trial.notice_id]
     after = check([*others, *parsed], reference_for(trial))
 
@@ -132,6 +134,10 @@ def run(trial):
 def run_alone(trial):
     """With no later average to show the fault, as on the day when the notice comes out."""
     return run_among((trial.notice_id,), trial)
+
+
+def raises_law_alarm(reading):
+    return any(name == LAW_ALARM for name, *_ in check([reading], bundled_reference()).troubles)
 
 
 def broken_promise(result):
@@ -162,7 +168,7 @@ def table_lines(results):
         yield f"| {subject} | {' | '.join(cells)} |"
 
 
-def report(results, sweep):
+def report(results, sweep, misstated):
     """Prints the results, and returns whether every promise was kept."""
     print("Each cell is **withheld / published with a warning / missed**, by the size of the largest change.\n")
     print(*table_lines(results), sep="\n")
@@ -175,9 +181,10 @@ def report(results, sweep):
         f"notice checked alone with `--h15`: {sum(each.outcome == 'withheld' for each in sweep):,} were withheld. "
         f"{sum(each.raised_law_alarm for each in everything)} runs raised the alarm that the law seems to have changed."
     )
+    print(f"So did {sum(misstated)} of {len(misstated):,} notices with a wrong figure in their statement of the law.")
     for line in (*map(str, disturbing), *(f"PROMISE BROKEN, {each}" for each in broken)):
         print(line, file=sys.stderr)
-    return not broken
+    return not broken and not any(misstated)
 
 
 def main(runs=RUNS):
@@ -189,7 +196,8 @@ def main(runs=RUNS):
     gc.freeze()  # Otherwise a third of the time goes on searching the libraries and the history for garbage.
     with ProcessPoolExecutor() as pool:
         results, swept = pool.map(run, trials, chunksize=40), pool.map(run_alone, sweep, chunksize=40)
-        return int(not report(list(results), list(swept)))
+        misstated = pool.map(raises_law_alarm, misstated_readings()[:runs], chunksize=40)
+        return int(not report(list(results), list(swept), list(misstated)))
 
 
 if __name__ == "__main__":

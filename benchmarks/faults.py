@@ -14,6 +14,7 @@ from tests.support.wording import history
 
 FAULTS = ("changed digit", "swapped digits", "dropped row", "swapped columns", "previous month's row")
 _CURVE_COLUMN_HEIGHT = 40
+_MISSTATEMENTS = {"low": -5, "high": 5, "floor": 100}
 
 
 class Subject(NamedTuple):
@@ -101,6 +102,17 @@ def witnessed_trials(change):
         if subject.with_h15
         for reading, number in rows_of(subject)
         for sign in (1, -1)
+    ]
+
+
+def misstated_readings():
+    """Each notice that states the law, with one percentage or its floor wrong in each statement in turn."""
+    return [
+        replace(reading, statements=(*reading.statements[:at], wrong, *reading.statements[at + 1 :]))
+        for reading in history().values()
+        for at, right in enumerate(reading.statements)
+        for name, error in _MISSTATEMENTS.items()
+        if getattr(right, name) and (wrong := right._replace(**{name: getattr(right, name) + error}))
     ]
 
 
