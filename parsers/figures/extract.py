@@ -7,7 +7,13 @@ from .boundaries import Item, items_on_pension_rates, with_stray_range_table
 from .citations import number_in_citation
 from .furniture import without_furniture
 from .notice import Notice, read_notice
-from .recognition import has_a_curves_rows, has_rates_of_a_notice, is_highlight, looks_like_a_rate_notice
+from .recognition import (
+    has_a_curves_rows,
+    has_a_row_of_two_ranges,
+    has_rates_of_a_notice,
+    is_highlight,
+    looks_like_a_rate_notice,
+)
 from .tables.maturities import with_usual_maturities
 from .unread import missing_keys
 
@@ -36,6 +42,10 @@ def extract_notices(document: Document) -> list[Notice]:
         raise UnreadableNoticeError(_why_no_figures(notices[min(notices)], items))
     if has_a_curves_rows(body) and any("egment" in line.text for line in body):
         raise UnreadableNoticeError("it has a yield curve, but its lines are out of order or under another heading")
+    if has_a_row_of_two_ranges(body):
+        raise UnreadableNoticeError(
+            "it has permissible ranges, but its lines are out of order or under another heading"
+        )
     return []
 
 

@@ -29,6 +29,7 @@ _OPENING = re.compile(
 )
 _OPENING_LENGTH = 1500
 _CURVE_ROW = re.compile(r"(?:^| )(\d{1,2}\.5) \d{1,2}\.\d\d(?!\d)")
+_TWO_RANGES = re.compile(r"(\d\.\d\d) to \d\.\d\d \1 to \d\.\d\d")
 _FEWEST_CURVE_POINTS = 20
 _FEWEST_SERIES, _FEWEST_SUBJECTS, _FEWEST_RATES = 3, 3, 12
 # In letters. Guidance that only quotes rates in its examples has far more prose to each.
@@ -64,6 +65,12 @@ def is_highlight(prose: Prose) -> bool:
 
 def has_a_curves_rows(document: Document) -> bool:
     return len({found for line in document for found in _CURVE_ROW.findall(line.text)}) >= _FEWEST_CURVE_POINTS
+
+
+def has_a_row_of_two_ranges(document: Document) -> bool:
+    return any(_TWO_RANGES.search(line.text) for line in document) and any(
+        "Permissible" in each.text for each in document
+    )
 
 
 def _subjects_named(prose: Prose) -> int:

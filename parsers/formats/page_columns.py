@@ -13,6 +13,7 @@ _Fragment = tuple[int, str]  # where it starts, and its text
 
 _FRAGMENT = re.compile(r"\S+(?: {1,2}\S+)*")
 _PROSE = re.compile(r"(?:\b[a-z]{2,}\b.*?){3}")
+_MID_SENTENCE = re.compile(r"[a-z]{2,} .{25}")  # such as 'the Uruguay Round Agreements Act,'
 _GUTTER = re.compile(r"\S {3,}\S")
 _NARROWEST_COLUMN = 25
 _FEWEST_LINES = 2
@@ -46,7 +47,7 @@ def _column_starts(fragments: list[list[_Fragment]]) -> list[int]:
         start
         for parts in fragments
         for (_, left), (start, text) in pairwise(parts)
-        if start >= _NARROWEST_COLUMN and _PROSE.search(text) and _PROSE.search(left)
+        if start >= _NARROWEST_COLUMN and _PROSE.search(left) and (_PROSE.search(text) or _MID_SENTENCE.match(text))
     )
     starts: list[int] = []
     for start, count in counts.most_common():

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from irs_rates.parsers.document import UnreadableNoticeError
 from irs_rates.schemas.readings import Key
 from tests.support.documents import assert_reads_as, read, text_of
 from tests.support.wording import history
@@ -116,3 +117,15 @@ def test_a_history_may_set_each_months_rate_beside_the_average_that_applies_in_i
         (7, (577, 519, 577)),
         (8, (578, 520, 578)),
     }
+
+
+def test_ranges_under_no_heading_that_can_be_made_out_are_rejected_and_not_skipped():
+    with pytest.raises(UnreadableNoticeError, match="permissible ranges"):
+        read(f"Rev. Proc. 96-9\nAnother item.\n{HEADINGS}\n{ROW}")
+
+
+def test_a_heading_with_a_colon_may_be_repeated_on_the_next_page():
+    heading = "For Plan Years Beginning in: | Corporate Bond Weighted Average | Permissible Range"
+    rows = [f"{month} | 2001 | 7.44 | 6.69 | 7.44" for month in ("January", "February", "March", "April")]
+    text = "\n".join(("Notice 2004-34", heading, *rows[:2], f"\f{heading}", *rows[2:]))
+    assert [key.month.month for key in values_of(text) if key.basis == "corporate"] == [1, 2, 3, 4]

@@ -70,6 +70,12 @@ def test_the_early_bulletins_score_clean(corpus, both_engines):
     assert score("w", "--early", "--only", "96-2", "97-23", "97-33", "98-32").endswith(f"right, {CLEAN}")
 
 
+@needs_pdftotext
+def test_the_early_bulletins_read_the_same_with_their_columns_side_by_side(corpus):
+    for path in sorted((corpus / "early" / "bulletins").iterdir()):
+        assert_as_bundled(pdftotext(path.read_bytes(), "-layout"))
+
+
 @pytest.mark.parametrize("folder", ["reworded", "reprints"])
 def test_each_rewording_and_reprint_reads_as_its_notice(corpus, folder):
     for path in sorted((corpus / folder).iterdir()):

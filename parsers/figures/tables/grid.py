@@ -106,7 +106,7 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
     gap, wording = prose.lines[grid.last_line + 1 : index], prose.between(grid.last_line + 1, index)
     if not gap:
         return True
-    if _LEAD_IN_END.search(wording):
+    if _LEAD_IN_END.search(wording) and not _repeats_a_heading_with_a_colon(prose, grid, gap):
         return False
     starts_with_rate = row[0].kind in ("number", "garbled")
     if not grid.has_rates:
@@ -126,9 +126,20 @@ def _continues(prose: Prose, grid: Grid, index: int, row: list[Cell]) -> bool:
     return all(line.page != page for line in foreign) or bool(page is None and FOOTNOTE_START.match(foreign[0].text))
 
 
+def _texts_of_and_above(prose: Prose, grid: Grid) -> set[str]:
+    return {line.text for line in prose.lines[max(0, grid.first_line - _MOST_HEADER_LINES) : grid.last_line]}
+
+
+def _repeats_a_heading_with_a_colon(prose: Prose, grid: Grid, gap: list[Line]) -> bool:
+    """'For Plan Years Beginning in:' at the top of the next page leads in to no new table."""
+    with_colons, above = [line.text for line in gap if ":" in line.text], _texts_of_and_above(prose, grid)
+    is_on_a_new_page = gap[-1].page != prose.lines[grid.last_line].page
+    return is_on_a_new_page and bool(with_colons) and all(is_header(text) and text in above for text in with_colons)
+
+
 def _has_a_new_caption(prose: Prose, grid: Grid, gap: list[Line]) -> bool:
     """Whether a line names a series, and is not one of the grid's own headings again at the top of a page."""
-    above = {line.text for line in prose.lines[max(0, grid.first_line - _MOST_HEADER_LINES) : grid.last_line]}
+    above = _texts_of_and_above(prose, grid)
     new = ((0, line.text) for line in gap if line.text not in above and not is_prose(line.text))
     return not grid.has_unfilled_rows and any(term.subject for term in terms_of(new))
 
