@@ -12,7 +12,7 @@ from ..schemas.tables import CURVE, LUMP_SUM, SPOT, WEIGHTED
 from .document import Document, RejectedDocumentError
 from .figures.extract import extract_notices, pages_of_rate_notices
 from .figures.notice import Notice
-from .figures.unread import missing_keys
+from .figures.rows.unread import missing_keys
 from .formats.pdf import read_with_pdfplumber
 
 _Figures = dict[Key, list[tuple[tuple[float | None, int], ...]]]

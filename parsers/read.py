@@ -7,7 +7,7 @@ from ..schemas.readings import Key, Reading, Source
 from .document import PARSER_VERSION, Document, RejectedDocumentError
 from .engines import settle_engines
 from .figures.extract import Notice, extract_notices
-from .figures.furniture import bulletin_number
+from .figures.items.furniture import bulletin_number
 from .formats.detection import decode, is_html, is_pdf, refuse_other_formats
 from .formats.pdf import read_with_pdfium
 from .formats.saved_page import is_saved_page, open_saved_page, read_pages

@@ -11,7 +11,7 @@ from .tables import RATE_TABLES
 
 Severity = Literal["error", "warning", "not_run", "info"]
 # Remarks that some rates could not be read. Those rates gave no row, so the notice's other rows are not in doubt.
-LEFT_NO_ROWS = ("malformed_table", "unread_rates", "two_readings")
+LEFT_NO_ROWS = ("malformed_table", "unread_rates", "two_readings", "rate_in_doubt")
 
 
 class Key(NamedTuple):

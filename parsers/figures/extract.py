@@ -3,19 +3,19 @@
 from ...schemas.notice_ids import year_and_serial
 from ...schemas.tables import WEIGHTED
 from ..document import Document, UnreadableNoticeError
-from .boundaries import Item, items_on_pension_rates, with_stray_range_table
-from .citations import number_in_citation
-from .furniture import without_furniture
-from .notice import Notice, read_notice
-from .recognition import (
+from .items.boundaries import Item, items_on_pension_rates, with_stray_range_table
+from .items.citations import number_in_citation
+from .items.furniture import without_furniture
+from .items.recognition import (
     has_a_curves_rows,
     has_a_row_of_two_ranges,
     has_rates_of_a_notice,
     is_highlight,
     looks_like_a_rate_notice,
 )
+from .notice import Notice, read_notice
+from .rows.unread import missing_keys
 from .tables.maturities import with_usual_maturities
-from .unread import missing_keys
 
 # Stands for the number of a notice that has no heading, until a citation gives it.
 _NO_NUMBER = "2000-0"

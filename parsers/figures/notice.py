@@ -7,17 +7,17 @@ from datetime import date
 
 from ...schemas.months import MONTH_NAMES, month_name, month_number
 from ...schemas.notice_ids import year_and_serial
-from ...schemas.readings import PrintedRow, Remark, Statement
+from ...schemas.readings import Figure, PrintedRow, Remark, Statement
 from ...schemas.tables import WEIGHTED
 from ..document import Line
-from .by_arithmetic import misfits
-from .comparisons import compared_rates
-from .gathering import Gathering
 from .layout import Layout
-from .month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_latest_rows, votes_of_rows
 from .prose import Prose, where
+from .rows.by_arithmetic import misfits
+from .rows.comparisons import compared_rates
+from .rows.gathering import Gathering
+from .rows.month_vote import leading_month, remarks_on_vote, votes_in_prose, votes_of_latest_rows, votes_of_rows
+from .rows.unread import missing_keys, remarks_on_plan_years, remarks_on_rivals, remarks_on_single_rates, unread_remarks
 from .stated_law import stated_law
-from .unread import missing_keys, remarks_on_plan_years, remarks_on_rivals, remarks_on_single_rates, unread_remarks
 
 _MONTH_RUN_INTO_YEAR = re.compile(rf"(?:{'|'.join(MONTH_NAMES)})20\d\d")
 _TWO_DECIMALS = re.compile(r"-?\d+\.\d\d")
@@ -48,7 +48,8 @@ def read_notice(notice_id: str, prose: Prose) -> Notice:
     missing = missing_keys(choice.rows, month)
     remarks = [*gathering.remarks, *choice.remarks, *_spelling_remarks(layout, choice.rows)]
     remarks += unread_remarks(prose.lines, gathering.unread, choice.rows, missing)
-    remarks += remarks_on_single_rates(prose.lines, choice.mentions, [*gathering.unread, *misfits(choice)])
+    doubts = list(remarks_on_single_rates(prose.lines, choice.mentions, [*gathering.unread, *misfits(choice)]))
+    remarks += doubts
     remarks += remarks_on_rivals([each.row for each in choice.passed_over], missing)
     if not any(remark.severity == "error" for remark in remarks):
         remarks += remarks_on_plan_years(prose.lines, gathering.passages, missing)
@@ -56,18 +57,19 @@ def read_notice(notice_id: str, prose: Prose) -> Notice:
         remarks += remarks_on_vote(votes + votes_of_rows(each.row for each in choice.own), month)
         if abs(year_and_serial(notice_id)[0] - month.year) > 1:
             remarks.append(Remark("notice_number", "warning", f"Its number does not suit {month_name(month)}."))
-    rows = (*choice.rows, *compared_rates(prose.lines, gathering.mentions, choice))
+    sure = (row for row in choice.rows if all(row.key.table != doubt.table for doubt in doubts))
+    rows = (*sure, *compared_rates(prose.lines, gathering.mentions, choice))
     return Notice(notice_id, month, rows, tuple(dict.fromkeys(remarks)), stated_law(prose.lines))
 
 
 def _spelling_remarks(layout: Layout, rows: list[PrintedRow]) -> Iterator[Remark]:
     """Slips that leave no doubt of what was meant."""
-    slips: list[tuple[str, Line, str | None]] = []
+    slips: list[tuple[str, Line | Figure, str | None]] = []
     for row in rows:
         # A per cent sign is a slip only where the rest of the row does without one.
         sign = "%" * all("%" in figure.text for figure in row.figures)
         odd = (figure for figure in row.figures if not _TWO_DECIMALS.fullmatch(figure.text.removesuffix(sign)))
-        slips += ((figure.text, Line("", figure.page, figure.line), row.key.table) for figure in odd)
+        slips += ((figure.text, figure, row.key.table) for figure in odd)
     months = (cell for row in layout.cells.values() for cell in row if cell.kind == "month")
     slips += ((cell.text, cell.line, None) for cell in months if not month_number(cell.text.rstrip(".,")))
     slips += ((match[0], line, None) for line in layout.lines if (match := _MONTH_RUN_INTO_YEAR.search(line.text)))

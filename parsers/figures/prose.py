@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from ...schemas.readings import Figure
 from ..document import Document, Line
 
 _SEPARATORS = re.compile(r"(?:[ ,]|(?<! )-|-(?!\d))+")  # all but a minus sign
@@ -56,5 +57,6 @@ class Prose:
         return Found(parts, {name: bisect_right(self._starts, match.start(name)) - 1 for name in parts})
 
 
-def where(line: Line) -> str:
-    return f"page {line.page}, line {line.number}" if line.page else f"line {line.number}"
+def where(place: Line | Figure) -> str:
+    number = place.number if isinstance(place, Line) else place.line
+    return f"page {place.page}, line {number}" if place.page else f"line {number}"

@@ -209,4 +209,5 @@ def test_a_row_that_has_lost_its_plan_year_is_not_dropped_in_silence():
 
 def test_a_treasury_rate_is_in_doubt_if_its_sentence_has_rates_that_are_not_understood():
     [reading] = read(changed("is 5.37 percent.", "is 5.37 percent, and the spot rate is 5.23 percent."))
+    assert TREASURY not in {key.table for key, _ in rows_of(reading)}
     assert ("rate_in_doubt", "error", TREASURY) in {(each.check, each.severity, each.table) for each in reading.remarks}

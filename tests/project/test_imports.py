@@ -18,7 +18,8 @@ MAY_IMPORT = {
 MUST_NOT_IMPORT = {
     "parsers.formats": ("parsers.figures", "parsers.isolation"),
     "parsers.figures": ("parsers.formats", "parsers.isolation"),
-    "parsers.figures.wording": ("parsers.figures.tables",),
+    "parsers.figures.wording": ("parsers.figures.tables", "parsers.figures.rows", "parsers.figures.items"),
+    "parsers.figures.tables": ("parsers.figures.rows", "parsers.figures.items"),
     "validation.machinery": ("validation.rules",),
     "warehouse.storage": ("warehouse.lookups", "warehouse.presentation"),
     "warehouse.lookups": ("warehouse.presentation",),

@@ -17,7 +17,6 @@ from ....schemas.tables import (
     TWENTY_FIVE_YEAR,
     WEIGHTED,
 )
-from ..candidates import Candidate
 from ..cells import Cell
 from ..laws import headings_conflict, law_headings, law_of_row
 from ..prose import where
@@ -59,7 +58,7 @@ class Table:
         except MalformedTableError:
             return False
 
-    def read(self, earlier: list[PrintedRow]) -> tuple[list[Candidate], list[Remark]]:
+    def read(self, earlier: list[PrintedRow]) -> tuple[list[PrintedRow], list[Remark]]:
         """`earlier` are the notice's other rows, whose arithmetic may tell the order of this table's columns."""
         if self.kind is None:
             return [], [self._remark("unknown_table", "warning", "has rates, but no extractor understands it", None)]
@@ -70,9 +69,13 @@ class Table:
         except MalformedTableError as error:
             return [], [self._remark("malformed_table", "error", f"cannot be read: {error}", self._likely_table)]
         self._check_caption(rows)
+        return rows, self._remarks
+
+    @property
+    def introduced_as(self) -> tuple[date, ...]:
+        """The months that its lead-in and its caption name."""
         named = (term for term in (*self.headings.lead_in.months, *self.headings.head) if term.kind == "month")
-        introduced_as = tuple(term.month_near(self.data_month) for term in named) if self.data_month else ()
-        return [Candidate(row, self.grid.first_line, introduced_as=introduced_as) for row in rows], self._remarks
+        return tuple(term.month_near(self.data_month) for term in named) if self.data_month else ()
 
     @property
     def _likely_table(self) -> str | None:

@@ -8,15 +8,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from ...schemas.law import PERMISSIBLE_RANGE
-from ...schemas.readings import Key, PrintedRow
-from ...schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, WEIGHTED
+from ....schemas.law import PERMISSIBLE_RANGE
+from ....schemas.readings import Key, PrintedRow
+from ....schemas.tables import ADJUSTED, AVERAGE, LUMP_SUM, SPOT, WEIGHTED
+from ..expected_rates import ExpectedRates
+from ..tables.ranges import is_percent_of
+from ..wording.mentions import Mention
+from ..wording.statements import StatedRow
 from .candidates import Candidate, Choice, in_month
-from .expected_rates import ExpectedRates
-from .tables.ranges import is_percent_of
 from .unread import missing_keys
-from .wording.mentions import Mention
-from .wording.statements import StatedRow
 
 # In this order, each table follows from those before it.
 _TABLES = (SPOT.name, LUMP_SUM.name, AVERAGE.name, ADJUSTED.name, WEIGHTED.name)

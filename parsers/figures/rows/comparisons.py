@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ...schemas.readings import Key, PrintedRow
-from ...schemas.tables import TREASURY
-from ..document import Document
+from ....schemas.readings import Key, PrintedRow
+from ....schemas.tables import TREASURY
+from ...document import Document
+from ..cells import printed_figure
+from ..wording.mentions import Mention
 from .candidates import Choice
-from .cells import printed_figure
-from .wording.mentions import Mention
 
 
 def compared_rates(lines: Document, mentions: list[Mention], choice: Choice) -> Iterator[PrintedRow]:

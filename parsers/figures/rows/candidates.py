@@ -10,15 +10,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from ...schemas.eras import is_in_its_own_months_notice, own_month
-from ...schemas.months import gaps_in
-from ...schemas.rates import show_rates
-from ...schemas.readings import Key, PrintedRow, Remark
-from ...schemas.tables import ADJUSTED, AVERAGE, RANGES, WEIGHTED
-from ..document import Line
-from .prose import where
-from .wording.mentions import AN_EARLIER_MONTH, Mention
-from .wording.series import SINGLE_RATE_TABLES
+from ....schemas.eras import is_in_its_own_months_notice, own_month
+from ....schemas.months import gaps_in
+from ....schemas.rates import show_rates
+from ....schemas.readings import Key, PrintedRow, Remark
+from ....schemas.tables import ADJUSTED, AVERAGE, RANGES, WEIGHTED
+from ..prose import where
+from ..wording.mentions import AN_EARLIER_MONTH, Mention
+from ..wording.series import SINGLE_RATE_TABLES
 
 _FEWEST_MONTHS_IN_A_HISTORY = 3
 _PRINTED_WITH = {AVERAGE.name: ADJUSTED.name, RANGES.name: WEIGHTED.name}  # in the same rows of one table
@@ -141,8 +140,9 @@ def _misprinted(others: list[Candidate], all_is_read: bool) -> list[Candidate]:
 
 
 def _two_readings(key: Key, rivals: list[Candidate]) -> Remark:
-    places = ((each.row.values, Line("", each.row.figures[0].page, each.row.figures[0].line)) for each in rivals)
-    readings = " or ".join(dict.fromkeys(f"{show_rates(values)} ({where(line)})" for values, line in places))
+    readings = " or ".join(
+        dict.fromkeys(f"{show_rates(each.row.values)} ({where(each.row.figures[0])})" for each in rivals)
+    )
     message = f"The {key} may be {readings}, and nothing in the notice decides."
     return Remark("two_readings", "error", message, key.table)
 

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from ...schemas.eras import expected_plan_year_rows, required_tables
-from ...schemas.months import add_months
-from ...schemas.rates import show_rates
-from ...schemas.readings import Key, PrintedRow, Remark
-from ...schemas.tables import CURVE, RATE_TABLES
-from ..document import Document, Line
-from .prose import where
-from .wording.mentions import Mention
-from .wording.other_numbers import FLOOR_STEP
-from .wording.passages import Passage
-from .wording.series import SEGMENT_COUNT
+from ....schemas.eras import expected_plan_year_rows, required_tables
+from ....schemas.months import add_months
+from ....schemas.rates import show_rates
+from ....schemas.readings import Key, PrintedRow, Remark
+from ....schemas.tables import CURVE, RATE_TABLES
+from ...document import Document
+from ..prose import where
+from ..wording.mentions import Mention
+from ..wording.other_numbers import FLOOR_STEP
+from ..wording.passages import Passage
+from ..wording.series import SEGMENT_COUNT
 
 _MOST_RATES_SHOWN = 9
 _BY_REFERENCE = ("same", "also appl", "identical", "unchanged", "likewise", "as well")
@@ -69,7 +69,7 @@ def remarks_on_rivals(passed_over: list[PrintedRow], missing: list[Key]) -> Iter
     if lacking is None:
         return
     for row in passed_over:
-        place = where(Line("", row.figures[0].page, row.figures[0].line))
+        place = where(row.figures[0])
         message = (
             f"The rates at {place} ({show_rates(row.values)}) may be the {lacking}, but their labels do not say so."
         )

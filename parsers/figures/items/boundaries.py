@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from ...schemas.notice_ids import notice_id
-from ..document import Document, Line
-from .cells import has_cells, is_header
-from .prose import Prose
-from .wording.terms import has_a_rate
+from ....schemas.notice_ids import notice_id
+from ...document import Document, Line
+from ..cells import has_cells, is_header
+from ..prose import Prose
+from ..wording.terms import has_a_rate
 
 YEAR = r"(?:19|20)\d\d|9\d"  # Until 1999 a notice's number had a two-digit year.
 _NOTICE_HEADING = re.compile(

@@ -3,8 +3,8 @@
 import re
 from datetime import date
 
-from ...schemas.notice_ids import notice_id, year_and_serial
-from ..document import Document, Line
+from ....schemas.notice_ids import notice_id, year_and_serial
+from ...document import Document, Line
 from .boundaries import LEADS_TO_A_CITATION, YEAR
 
 _NUMBER = re.compile(rf"\b(?:Notice|NOTICE)(?: No\.| Number|:)? ?({YEAR}) ?- ?(\d{{1,3}})\b")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection
 from datetime import date
 from functools import cache
 
-from ...schemas.readings import Key
-from ..document import Document
-from .breaks import breaks
-from .wording.mentions import Mention
-from .wording.passages import Passage, passages_of
-from .wording.series import SEGMENT_TABLES
-from .wording.statements import StatedRow, read_wording
+from ....schemas.readings import Key
+from ...document import Document
+from ..breaks import breaks
+from ..wording.mentions import Mention
+from ..wording.passages import Passage, passages_of
+from ..wording.series import SEGMENT_TABLES
+from ..wording.statements import StatedRow, read_wording
 
 _MOST_LINES = 8  # of either half
 _MOST_TERMS = 16  # of the second half, up to its rate

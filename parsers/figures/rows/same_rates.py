@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from ...schemas.law import LUMP_SUM_SHARE
-from ...schemas.readings import Key
+from ....schemas.law import LUMP_SUM_SHARE
+from ....schemas.readings import Key
+from ..wording.passages import Passage
+from ..wording.series import TWINS, names_in, series_of_name
 from .candidates import Candidate
-from .wording.passages import Passage
-from .wording.series import TWINS, names_in, series_of_name
 
 _SAYS_THE_SAME = ("same", "also", "identical", "equal", "double as", "as well")
 

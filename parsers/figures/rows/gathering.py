@@ -2,22 +2,22 @@
 
 from datetime import date
 
-from ...schemas.eras import own_month
-from ...schemas.readings import Key, PrintedRow, Remark
-from ...schemas.tables import ADJUSTED, CURVE
+from ....schemas.eras import own_month
+from ....schemas.readings import Key, PrintedRow, Remark
+from ....schemas.tables import ADJUSTED, CURVE
+from ..cells import printed_figure
+from ..laws import law_headings, law_of_row
+from ..layout import Layout
+from ..prose import squeeze, where
+from ..tables.rate_tables import Table
+from ..wording.mentions import Mention
+from ..wording.passages import passages_of
+from ..wording.statements import StatedRow, read_wording
 from .by_arithmetic import placed_rows, tables_in_doubt
 from .candidates import Candidate, Choice, choose
-from .cells import printed_figure
-from .laws import law_headings, law_of_row
-from .layout import Layout
 from .mending import mended_rows
-from .prose import squeeze, where
 from .same_rates import said_to_be_the_same
-from .tables.rate_tables import Table
 from .unread import missing_keys
-from .wording.mentions import Mention
-from .wording.passages import passages_of
-from .wording.statements import StatedRow, read_wording
 
 
 class Gathering:
@@ -80,8 +80,8 @@ class Gathering:
     def _add(self, table: Table) -> None:
         rows = (each.row for each in self.candidates)
         own = [row for row in rows if row.key.month in (None, own_month(row.key.table, self.data_month))]
-        candidates, remarks = table.read(own)
-        self.candidates += candidates
+        found, remarks = table.read(own)
+        self.candidates += (Candidate(row, table.grid.first_line, introduced_as=table.introduced_as) for row in found)
         self.remarks += remarks
 
     def _report(self, table: Table) -> None:

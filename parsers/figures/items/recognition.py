@@ -2,11 +2,11 @@
 
 import re
 
-from ...schemas.tables import CURVE, TWENTY_FIVE_YEAR, WEIGHTED
-from ..document import Document
-from .notice import Notice
-from .prose import Prose, squeeze
-from .wording.terms import RATE
+from ....schemas.tables import CURVE, TWENTY_FIVE_YEAR, WEIGHTED
+from ...document import Document
+from ..notice import Notice
+from ..prose import Prose, squeeze
+from ..wording.terms import RATE
 
 _SUBJECTS = tuple(
     tuple(map(squeeze, names))

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from ...schemas.months import add_months, month_name
-from ...schemas.readings import PrintedRow, Remark
-from ...schemas.tables import CURVE, RATE_TABLES
-from ..document import Line
-from .cells import spelled_month
-from .prose import Found, Prose, where
-from .wording.mentions import AN_EARLIER_MONTH
+from ....schemas.months import add_months, month_name
+from ....schemas.readings import Figure, PrintedRow, Remark
+from ....schemas.tables import CURVE, RATE_TABLES
+from ...document import Line
+from ..cells import spelled_month
+from ..prose import Found, Prose, where
+from ..wording.mentions import AN_EARLIER_MONTH
 
 _MONTH = r"(?P<month>[a-z]{3,10})\.?(?P<year>(?:19|20)\d\d)(?!\d)"
 
@@ -32,7 +32,7 @@ class Vote(NamedTuple):
     offset: int
     what: str
     table: str | None
-    line: Line
+    place: Line | Figure
 
     @property
     def data_month(self) -> date:
@@ -67,7 +67,7 @@ def votes_of_rows(rows: Iterable[PrintedRow]) -> list[Vote]:
             int(RATE_TABLES[row.key.table].month_is == "applicable"),
             f"The label of the {RATE_TABLES[row.key.table].title}",
             row.key.table,
-            Line("", row.figures[0].page, row.figures[0].line),
+            row.figures[0],
         )
         for row in rows
         if row.key.month
@@ -91,7 +91,7 @@ def remarks_on_vote(votes: list[Vote], data_month: date) -> list[Remark]:
         Remark(
             "month_label",
             "warning",
-            f"{vote.what} at {where(vote.line)} says {month_name(vote.named)}; "
+            f"{vote.what} at {where(vote.place)} says {month_name(vote.named)}; "
             f"read as {month_name(add_months(data_month, vote.offset))}, on {tally}.",
             vote.table,
         )
