@@ -211,3 +211,14 @@ def test_a_treasury_rate_is_in_doubt_if_its_sentence_has_rates_that_are_not_unde
     [reading] = read(changed("is 5.37 percent.", "is 5.37 percent, and the spot rate is 5.23 percent."))
     assert TREASURY not in {key.table for key, _ in rows_of(reading)}
     assert ("rate_in_doubt", "error", TREASURY) in {(each.check, each.severity, each.table) for each in reading.remarks}
+
+
+def test_a_plan_year_that_is_missing_beside_rates_placed_by_arithmetic_is_an_error():
+    text = changed("2027 | October 2026 | 4.75 | 5.25 | 5.89\n", "").replace(
+        "are 5.06, 5.99,", "run from 5.06 through 5.99,"
+    )
+    [reading] = read(text)
+    assert {(remark.check, remark.severity) for remark in reading.remarks} == {
+        ("placed_by_arithmetic", "warning"),
+        ("unread_rates", "error"),
+    }

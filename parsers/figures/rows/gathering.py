@@ -122,10 +122,14 @@ class Gathering:
             self.remarks.append(Remark("placed_by_arithmetic", "warning", message, table))
             choice = self.choice()
         # With every row found, the rates left beside those placed can only be comparisons.
-        is_whole = not missing_keys(choice.rows, self.data_month)
+        missing = missing_keys(choice.rows, self.data_month)
+        is_whole = not missing
         beside = [each for each in self.unread if any(each.passage is other.passage for other in self._placed)]
         explained = {id(each) for each in (*self._placed, *(beside if is_whole else ()))}
         self._wording.unread = [each for each in self.unread if id(each) not in explained]
+        for key in (key for key in missing if key.plan_year and self._placed):
+            message = f"The {key} was not found, and its rates may be among those whose words leave them in doubt."
+            self.remarks.append(Remark("unread_rates", "error", message, key.table))
 
     def _candidate(self, stated: StatedRow) -> Candidate:
         key, heading = stated.key._replace(month=None) if stated.is_quoted else stated.key, None
