@@ -107,6 +107,11 @@ def own_month(table: str, data_month: date | None) -> date | None:
     return month_in_table(table, add_months(data_month, 1)) if data_month and RATE_TABLES[table].month_is else None
 
 
+def _applicable_month(table: str, month: date) -> date:
+    """The reverse of `month_in_table`."""
+    return add_months(month, 1) if RATE_TABLES[table].month_is == "data" else month
+
+
 def had_begun(table: str, data_month: date | None) -> bool:
     """Whether the IRS had begun to print this table by the notice for this data month."""
     spans = (span for series, spans in SERIES.items() if series.table == table for span in spans)
@@ -116,8 +121,7 @@ def had_begun(table: str, data_month: date | None) -> bool:
 
 def was_printed(series: Key, month: date) -> bool:
     """Whether any notice prints this series for `month`, which is the month as the series' table means it."""
-    applicable_month = add_months(month, 1) if RATE_TABLES[series.table].month_is == "data" else month
-    return any(span.has(applicable_month) for span in SERIES[series])
+    return any(span.has(_applicable_month(series.table, month)) for span in SERIES[series])
 
 
 def missing_months(series: Key, held: Iterable[date]) -> list[date]:
@@ -142,8 +146,7 @@ def is_in_its_own_months_notice(key: Key) -> bool:
     assert key.month
     if key.table == RANGES.name:
         return key.high_percent in high_percents(key.basis or "", key.month)
-    applicable_month = add_months(key.month, 1) if RATE_TABLES[key.table].month_is == "data" else key.month
-    return any(each.covers(key) for each in tables_of_month(applicable_month))
+    return any(each.covers(key) for each in tables_of_month(_applicable_month(key.table, key.month)))
 
 
 def required_tables(applicable_month: date | None, present: Iterable[Key] = ()) -> list[Key]:

@@ -283,3 +283,7 @@ def find_table(typed: str) -> Table:
     if len(matches) != 1:
         raise UsageError(f"there is no table {typed!r}; the tables are {', '.join(TABLES)}")
     return matches[0]
+
+
+# The tables in which every row has a plan year.
+NEED_A_PLAN_YEAR = (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..schemas import formulas
 from ..schemas.corridors import UNNAMED, Law
-from ..schemas.eras import month_in_table
+from ..schemas.eras import own_month
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
 from ..schemas.months import month_name
 from ..schemas.rates import as_percent, rounded, show_rate, show_rates
@@ -60,9 +60,9 @@ def _no_document(erratum: Erratum) -> Reading:
 
 
 def _add_row(claims: list[Claim], reading: Reading, key: Key, erratum: Erratum) -> Finding:
-    own_month = reading.applicable_month and month_in_table(key.table, reading.applicable_month)
-    if key.month and own_month and key.month != own_month:
-        message = f"Your erratum is not applied: in this table, the notice's month is {month_name(own_month)}."
+    month = own_month(key.table, reading.data_month)
+    if key.month and month and key.month != month:
+        message = f"Your erratum is not applied: in this table, the notice's month is {month_name(month)}."
         return Finding("unused_erratum", "warning", Subject.of(reading, key), message)
     claims.append(claim := _supplied(reading, key, erratum.right, "corrected"))
     rates = f"{len(erratum.right)} points" if claim.is_curve else show_rates(erratum.right)

@@ -5,12 +5,20 @@ from itertools import pairwise
 
 from ...schemas import law
 from ...schemas.corridors import Law
-from ...schemas.eras import expected_plan_year_rows, month_in_table, required_tables
+from ...schemas.eras import expected_plan_year_rows, own_month, required_tables
 from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months, month_name
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import LEFT_NO_ROWS, Key, Reading, Remark
-from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RANGES, RATE_TABLES, TRANSITIONAL, TWENTY_FIVE_YEAR
+from ...schemas.tables import (
+    ADJUSTED,
+    CURVE,
+    LUMP_SUM,
+    NEED_A_PLAN_YEAR,
+    RANGES,
+    RATE_TABLES,
+    TRANSITIONAL,
+)
 from .. import checks
 from ..checks import Check
 from ..errata import Erratum
@@ -33,10 +41,7 @@ def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Err
 
 
 def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Erratum]) -> None:
-    key = None
-    if remark.table:
-        month = reading.applicable_month if RATE_TABLES[remark.table].month_is else None
-        key = Key(remark.table, month and month_in_table(remark.table, month))
+    key = Key(remark.table, own_month(remark.table, reading.data_month)) if remark.table else None
     own = [claim for claim in audit.known.claims_of(reading) if remark.table in (None, claim.key.table)]
     # An error that has left rows puts those of its table, or all the notice's, in doubt.
     is_about_rows = remark.severity == "error" and remark.check not in LEFT_NO_ROWS
@@ -63,7 +68,7 @@ def _schema(claim: Claim, acts: Law) -> Measurement:
 
 
 def _fault_in_key(key: Key, acts: Law) -> str | None:
-    if key.plan_year is None and key.table in (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name):
+    if key.plan_year is None and key.table in NEED_A_PLAN_YEAR:
         return "The notice does not say which plan year the row is for"
     if RATE_TABLES[key.table].month_is is None:
         return None

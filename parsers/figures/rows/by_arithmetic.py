@@ -65,7 +65,7 @@ def _fitting_rows(wanted: Sequence[Key], free: list[Mention], others: list[Print
     if wanted[0].table == WEIGHTED.name:
         fitting = {tuple(each.value for each in row): row for row in _averages_with_ranges(wanted[0], pool)}
         return [StatedRow(wanted[0], row) for row in fitting.values()] if len(fitting) == 1 else []
-    expected = {key: ExpectedRates(others).of(key) for key in wanted}
+    expected = dict(zip(wanted, map(ExpectedRates(others).of, wanted), strict=True))
     needed = Counter(rate for rates in expected.values() for rate in rates)
     if not all(expected.values()) or not needed <= _values(pool):
         return []

@@ -123,9 +123,8 @@ class Gathering:
             choice = self.choice()
         # With every row found, the rates left beside those placed can only be comparisons.
         missing = missing_keys(choice.rows, self.data_month)
-        is_whole = not missing
         beside = [each for each in self.unread if any(each.passage is other.passage for other in self._placed)]
-        explained = {id(each) for each in (*self._placed, *(beside if is_whole else ()))}
+        explained = {id(each) for each in (*self._placed, *(() if missing else beside))}
         self._wording.unread = [each for each in self.unread if id(each) not in explained]
         for key in (key for key in missing if key.plan_year and self._placed):
             message = f"The {key} was not found, and its rates may be among those whose words leave them in doubt."

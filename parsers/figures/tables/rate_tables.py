@@ -12,9 +12,8 @@ from ....schemas.tables import (
     AVERAGE,
     COMPOSITE,
     LUMP_SUM,
+    NEED_A_PLAN_YEAR,
     RATE_TABLES,
-    TRANSITIONAL,
-    TWENTY_FIVE_YEAR,
     WEIGHTED,
 )
 from ..cells import Cell
@@ -32,7 +31,6 @@ from .row_labels import Label, row_labels
 from .row_order import Rows, rows_of_rates
 
 _AVERAGE_AND_TWO_RANGES = 5
-_BY_PLAN_YEAR = (TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)
 _RAGGED_READERS = {
     table_kinds.COMPOSITES_BY_YEAR: rates_by_year,
     table_kinds.COMPOSITES_BESIDE_AVERAGES: rates_beside_averages,
@@ -159,9 +157,9 @@ class Table:
 
     def _key(self, label: Label) -> Key:
         table = self.kind or ""
-        if table in _BY_PLAN_YEAR and not label.plan_year:
+        if table in NEED_A_PLAN_YEAR and not label.plan_year:
             raise MalformedTableError("its rows have no plan year")
-        if label.plan_year and table not in (*_BY_PLAN_YEAR, LUMP_SUM.name):
+        if label.plan_year and table not in (*NEED_A_PLAN_YEAR, LUMP_SUM.name):
             raise MalformedTableError("its rows have a year that is not a month's")
         basis = table_kinds.weighted_basis(self.headings) if table == WEIGHTED.name else None
         plan_year = label.plan_year if label.plan_year and has_a_row_for(table, label.plan_year) else None

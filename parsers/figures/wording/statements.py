@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ....schemas.eras import had_begun, own_month
 from ....schemas.months import add_months
 from ....schemas.readings import Key
-from ....schemas.tables import ADJUSTED, TRANSITIONAL, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.tables import NEED_A_PLAN_YEAR, WEIGHTED
 from .labels import Labels, context_of
 from .mentions import AN_EARLIER_MONTH, Mention
 from .passage_reader import PassageReader
@@ -18,7 +18,6 @@ from .passages import Passage
 from .series import TREASURY_BASIS
 from .whole_rows import whole_rows
 
-_NEEDS_A_PLAN_YEAR = (ADJUSTED.name, TRANSITIONAL.name, TWENTY_FIVE_YEAR.name)
 _MOST_OTHER_WORDS = 5
 
 
@@ -80,7 +79,7 @@ def _keys(mention: Mention, data_month: date | None) -> list[Key]:
     series, month = mention.series, mention.month
     if series is None or mention.role == "unclear":
         return []
-    if month != AN_EARLIER_MONTH and series.table in _NEEDS_A_PLAN_YEAR and not mention.plan_years:
+    if month != AN_EARLIER_MONTH and series.table in NEED_A_PLAN_YEAR and not mention.plan_years:
         return []
     if mention.is_single and not mention.names_its_series and not _only_carries_on(mention):
         return []  # No arithmetic would catch a stray number taken for such a rate.
