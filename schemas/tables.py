@@ -168,6 +168,24 @@ TWENTY_FIVE_YEAR = Table(
     _SEGMENTS,
     _PROVENANCE,
 )
+POPULATIONS = (
+    "unisex",
+    *(f"{sex}_{group}" for sex in ("male", "female") for group in ("combined", "annuitant", "non_annuitant")),
+)
+MORTALITY = Table(
+    "mortality_rates",
+    "mortality table",
+    "The static mortality tables of section 430(h)(3). The unisex one prices lump sums under section 417(e)(3)",
+    (
+        Column(
+            "year", "integer", "The calendar year in which the valuation date falls, or the stability period begins"
+        ),
+        Column("population", "string", "Whose deaths the table describes", choices=POPULATIONS),
+        Column("age", "integer", "Age in whole years, up to 120", "years"),
+    ),
+    (Column("probability", "number", "The probability of death within the year, as printed"),),
+    _PROVENANCE,
+)
 
 _NOTICE = Column("notice_id", "string", "The notice, as the IRS cites it: 96-2, 2012-64")
 _DOCUMENT = Column("sha256", "string", "SHA-256 of the document, and its name in the archive")
@@ -270,7 +288,7 @@ CHECKS = Table(
 _OF_THE_DATA_MONTH = (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE)
 _OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, RANGES)
 RATE_TABLES = {table.name: table for table in (*_OF_THE_DATA_MONTH, *_OF_THE_APPLICABLE_MONTH, TWENTY_FIVE_YEAR)}
-TABLES = RATE_TABLES | {table.name: table for table in (NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
+TABLES = RATE_TABLES | {table.name: table for table in (MORTALITY, NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
 SEGMENTS = tuple(column.name for column in _SEGMENTS)
 # The monthly series behind each weighted average.
 MONTHLY_RATES_OF = {"treasury_30_year": TREASURY, "corporate": COMPOSITE}

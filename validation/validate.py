@@ -8,7 +8,7 @@ from ..schemas.corridor_entries import bundled_law
 from ..schemas.corridors import Law
 from ..schemas.readings import LEFT_NO_ROWS, Key, Reading
 from ..schemas.reference import Reference
-from ..schemas.tables import CHECKS, FINDINGS, RATE_TABLES
+from ..schemas.tables import CHECKS, FINDINGS, MORTALITY, RATE_TABLES
 from . import rows
 from .corrections import apply_errata, under_law
 from .errata import Erratum
@@ -102,6 +102,7 @@ def validate(
     sound = {each.notice_id for each in readings if (each.notice_id, each.source.sha256) not in faulty}
     findings = [each.record(_is_withheld(each, published, sound)) for each in dict.fromkeys(audit.found.findings)]
     return tables | {
+        MORTALITY.name: to_arrow(MORTALITY, []),
         FINDINGS.name: to_arrow(FINDINGS, findings),
         CHECKS.name: to_arrow(CHECKS, [each.record() for each in dict.fromkeys(audit.found.checks_run)]),
     }

@@ -13,7 +13,8 @@ from ...schemas.tables import TABLES
 from .store import StorageError
 
 # 2 added `permissible_ranges`, the column `high_percent`, and notices numbered like 96-2.
-FORMAT_VERSION = 2
+# 3 added `mortality_rates`, and the loose rates.
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pyarrow as pa
 
-from ...schemas.arrow import Record, from_parquet
+from ...schemas.arrow import Record, arrow_schema, from_parquet
 from ...schemas.errors import NotHeldError
 from ...schemas.tables import NOTICES, RANGES, TABLES, WEIGHTED, Table
 from .manifest import FORMAT_VERSION, Manifest, parse_manifest, refuse_newer_format, sha256
@@ -42,6 +42,8 @@ class Snapshot(Mapping[str, pa.Table]):
     def _read(self, name: str) -> pa.Table:
         if name == RANGES.name and name not in self.manifest.hashes:
             return ranges_from_averages(self[WEIGHTED.name])
+        if name not in self.manifest.hashes:  # a table that a later format added
+            return arrow_schema(TABLES[name]).empty_table()
         return with_todays_columns(TABLES[name], from_parquet(self.file(name)))
 
     def __iter__(self) -> Iterator[str]:
