@@ -17,10 +17,13 @@ install = $(if $(UV),$(uv_install) || { echo "uv failed; trying pip."; $(pip_ins
 
 .PHONY: run test test-slow lint check-pins
 
+# Bootstrap's summary counts the slips in thirty years of notices. `irs-rates show findings` lists them.
 run: .venv/installed
-	$(BIN)/irs-rates ingest fixtures --prefect --warehouse demo-data
-	$(BIN)/irs-rates show spot_segment_rates --from 2008-01 --warehouse demo-data
-	$(BIN)/irs-rates funding --valuation-date 2026-01-01 --lookback 4 --warehouse demo-data
+	$(BIN)/irs-rates bootstrap --warehouse demo-data >/dev/null
+	$(BIN)/irs-rates ingest fixtures/[0-9]* --prefect --warehouse demo-data
+	$(BIN)/irs-rates show spot_segment_rates --from 2026-04 --warehouse demo-data
+	$(BIN)/irs-rates show adjusted_segment_rates --from 2026-10 --warehouse demo-data
+	$(BIN)/irs-rates report "$(CURDIR)/report.html" --warehouse demo-data
 
 test: .venv/installed-test
 	$(PYTEST)

@@ -210,16 +210,18 @@ class Pipeline:
         self.summary.warnings.sort(key=lambda finding: finding["month"] or date.min)
 
     def _note_agreement_with_history(self, newest: Snapshot) -> None:
-        bundled = {notice["notice_id"] for notice in self.notices_held if notice["origin"] == "bundled"}
-        compared = bundled & {each.notice_id for each in self._readings if each.source.origin == "download"}
+        """A notice that has an error confirms nothing, even where its other figures agree."""
+        notices = newest.records(NOTICES)
+        bundled = {each["notice_id"] for each in notices if each["origin"] == "bundled"}
+        ours = (each for each in notices if each["origin"] != "bundled" and each["sha256"] in self._documents)
+        compared = bundled & {each["notice_id"] for each in ours}
         if compared and not self.reparse:
             differing = compared & {
                 each["notice_id"] for each in newest.records(FINDINGS, check=DOCUMENT_AGREEMENT.name)
             }
+            confirming = compared - differing - {each["notice_id"] for each in self.summary.errors}
             named = f"; these differ: {', '.join(sorted(differing))}" if differing else ""
-            self.summary.notes.append(
-                f"{len(compared - differing)} downloaded notice(s) confirm the bundled figures{named}."
-            )
+            self.summary.notes.append(f"{len(confirming)} notice(s) confirm the bundled figures{named}.")
 
     def _parse_one(self, each: Input) -> Parsed:
         try:

@@ -183,7 +183,7 @@ def test_backfill_confirms_the_bundled_figures_or_reports_the_difference(site, d
     site.files["/retirement-plans/minimum-present-value-segment-rates"] = f"<table>{rows}</table>".encode()
     summary = flows.backfill("2026-04", "2026-05", base_url=site.url, compare=True)
     assert summary.notes == [
-        "1 downloaded notice(s) confirm the bundled figures; these differ: 2026-31.",
+        "1 notice(s) confirm the bundled figures; these differ: 2026-31.",
         "The IRS's 417(e) table: 1 rows agree, 1 differ, 0 are not held here.",
     ]
     assert summary.exit_status == 1 and rate_files(default_warehouse) == before
