@@ -1,0 +1,1 @@
+"""Reads the yearly notices of mortality tables. `notice.read_mortality` is the way in."""
