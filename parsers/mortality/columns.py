@@ -70,8 +70,7 @@ def _rates(rows: list[Row], place: int, faults: list[str]) -> list[PrintedRate]:
         if (match := _RATE.fullmatch(text)) and (len(match[1]) == decimals or Decimal(text) == 1):
             rates.append(PrintedRate(age, int(Decimal(text).scaleb(MOST_DECIMALS)), text, line.page, line.number))
         else:
-            usual = min(decimals, MOST_DECIMALS)
-            faults.append(f"Age {age} has {text!r}, which is not a rate of {usual} decimals ({where(line)}).")
+            faults.append(f"Age {age} has {text!r}, which is not a rate with its column's decimals ({where(line)}).")
     return rates
 
 

@@ -79,7 +79,8 @@ def _parts(lines: Document) -> Iterator[Grid]:
 def _rows_apart_from_words(lines: Document) -> Iterator[Line]:
     """pypdfium2 can run a narrow table's heads and its first rows into one line."""
     for line in lines:
-        pieces = _ROWS_AMONG_WORDS.split(line.text) if _WORD.search(line.text) else [line.text]
+        is_mixed = _RATE.search(line.text) and _WORD.search(line.text)
+        pieces = _ROWS_AMONG_WORDS.split(line.text) if is_mixed else [line.text]
         yield from (line._replace(text=piece.strip()) for piece in pieces if piece.strip())
 
 

@@ -12,7 +12,7 @@ from .wording import squeezed, years_stated
 _USUAL_SEXES = ("male", "female", UNISEX)
 _USUAL_GROUPS = ("non_annuitant", "annuitant", "combined")
 
-_ENDS_A_SENTENCE = re.compile(r"[a-z]{2}.*\.[\u201d\")]?$")
+_ENDS_A_SENTENCE = re.compile(r"^(?=.*[a-z]{2}).*\.[\u201d\")]?$")
 _STARTS_A_FOOTNOTE = re.compile(r"\[?\d\d?\]? ?[A-Z][a-z]+ .{20}")
 _FURNITURE = re.compile(rf"(?:{'|'.join(MONTH_NAMES)}) \d\d?, \d{{4}}|Bulletin|I\.R\.B\.|://|^\d\d?/\d\d?/\d")
 _AGE = re.compile(r"\bAges?\b|\bAGES?\b|^age\b")

@@ -11,7 +11,7 @@ _GAPS = re.compile(r"[ ,-]")
 _ANNOUNCEMENT = re.compile(
     r"this(?:notice|revenueruling)(?:also)?(?:provides|specifies|setsforth|includes|prescribes|publishes)"
     r"(?:the|an?|updated|modified|static|unisex|applicable|versionof|mortalityimprovementratesand|20\d\d)*mortalitytable"
-    r"|mortalitytable.*(?:setforth|published)in(?:the)?appendix.?(?:to|of)this"
+    r"|mortalitytable.{0,400}(?:setforth|published)in(?:the)?appendix.?(?:to|of)this"
 )
 _PURPOSE = re.compile(r"this(?:notice|revenue).{0,200}mortality.*")
 _OTHER_LIVES = re.compile(r"disab|substitute|planspecific")
