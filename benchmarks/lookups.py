@@ -9,6 +9,7 @@ ROUNDS = 15
 ONE_LOOK_UP = {
     "funding": "--valuation-date 2026-01-01 --lookback 4",
     "lump-sum": "--date 2026-06-15 --stability calendar-year --lookback 5",
+    "annuity": "--date 2026-06-15 --stability calendar-year --lookback 5 --age 60 --starts-at 65 --monthly 2000",
     "treasury": "--date 2026-06-15 --stability calendar-year --lookback 5",
     "premium": "--plan-year-start 2026-01-01",
 }
@@ -29,6 +30,8 @@ MANY_LOOK_UPS = {
     "lump-sum, dates as text": "lump_sum(f'{day.month}/{day.day}/{day.year}', 'plan-year', back)",
     "treasury": "treasury(day, 'plan-quarter', back, plan_year_start='07-01')",
     "premium": "premium(day)",
+    "annuity": "annuity(day, 'calendar-month', back, birth_date=day - timedelta(chance.randrange(9_000, 27_000)), "
+    "starts_at=65, monthly=chance.randrange(100, 5_000))",
 }
 
 
@@ -42,7 +45,7 @@ def main():
             targets[name] = 2
         for name, call in MANY_LOOK_UPS.items():
             commands[f"10,000 of {name}"] = (sys.executable, "-c", CENSUS.format(call), folder)
-            targets[f"10,000 of {name}"] = 3
+            targets[f"10,000 of {name}"] = 5 if name == "annuity" else 3
         times = median_times(commands, ROUNDS)
     print(f"Against importing pyarrow.parquet, {times['import']}:")
     met = [compare(name, times[name], times["import"], most) for name, most in targets.items()]

@@ -1,6 +1,6 @@
 """Lays out the answers of the look-ups, as a table, JSON or CSV."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -37,16 +37,24 @@ def emit_periods(form: str, answers: "Sequence[RatesAnswer] | Sequence[TreasuryA
             "first day": str(answer.first_day),
             "last day": str(answer.last_day),
             **_rates(answer),
-            "month used": describe_months(answer.averaged_months or [answer.month]),
+            "month used": months_used(answer),
             "mortality table": record.get("mortality_table_year"),
             "status": answer.status,
-            "notice": _notices(answer),
+            "notice": notices_of(answer),
         }
         for answer, record in zip(answers, records, strict=True)
     ]
-    # The column already gives each period's mortality table, so those notes would only repeat it.
-    notes = [note for answer in answers for note in answer.notes if "mortality table" not in note]
+    notes = without_table_years(note for answer in answers for note in answer.notes)
     emit(form, records, records, [*table_lines(shown), *note_lines(notes)])
+
+
+def without_table_years(notes: Iterable[str]) -> list[str]:
+    """For rows that already give each period's mortality table, which those notes would only repeat."""
+    return [note for note in notes if not note.startswith("The mortality table that goes with")]
+
+
+def months_used(answer: "RatesAnswer | TreasuryAnswer") -> str:
+    return describe_months(answer.averaged_months or [answer.month])
 
 
 def provenance(answer: "RatesAnswer | CurveAnswer | TreasuryAnswer") -> Labelled:
@@ -69,7 +77,7 @@ def provenance(answer: "RatesAnswer | CurveAnswer | TreasuryAnswer") -> Labelled
         ("Stability period", period and f"{period[0]} to {period[1]}"),
         *(_law_and_corridor(segment_rates) if segment_rates and not period else ()),
         ("Status", f"{answer.status}, {'' if answer.confirmed else 'not '}confirmed by recomputation"),
-        ("Notice", _notices(answer)),
+        ("Notice", notices_of(answer)),
     ]
 
 
@@ -80,7 +88,7 @@ def _rates(answer: "RatesAnswer | TreasuryAnswer") -> dict[str, str]:
     return {label: f"{getattr(answer, name):.{decimals}f}" for label, name in zip(labels, names, strict=True)}
 
 
-def _notices(answer: "RatesAnswer | TreasuryAnswer") -> str:
+def notices_of(answer: "RatesAnswer | TreasuryAnswer") -> str:
     return ", ".join(answer.averaged_notices or [answer.notice_id])
 
 

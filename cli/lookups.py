@@ -45,7 +45,7 @@ def funding(
 
 
 @click.command("lump-sum")
-@plan_options.stability_periods
+@plan_options.stability_periods()
 @options.output_format
 @options.opened_warehouse
 def lump_sum(
@@ -64,7 +64,7 @@ def lump_sum(
 
 
 @click.command()
-@plan_options.stability_periods
+@plan_options.stability_periods()
 @options.output_format
 @options.opened_warehouse
 def treasury(

@@ -8,7 +8,7 @@ import sys
 import click
 
 from ..schemas.errors import IrsRatesError
-from . import doctor, lookups, operating, present_value, reading, running
+from . import annuity, doctor, lookups, operating, present_value, reading, running
 from .output import warn
 
 _SECONDS_BETWEEN_THREAD_SWITCHES = 0.0002
@@ -25,6 +25,7 @@ _SECTIONS: dict[str, tuple[click.Command, ...]] = {
     "Read them": (
         lookups.funding,
         lookups.lump_sum,
+        annuity.annuity,
         lookups.treasury,
         lookups.premium,
         present_value.present_value,

@@ -1,16 +1,20 @@
 """The commands that say how a warehouse stands."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..schemas.months import describe_months, month_name
+from ..schemas.mortality import describe_years, written_probability
 from ..schemas.readings import Key
-from ..schemas.tables import RANGES, RATE_TABLES
+from ..schemas.tables import MORTALITY, RANGES, RATE_TABLES
 from . import options
-from .output import emit, emit_records, labelled, say, table_lines, warn
+from .output import Record, emit, emit_records, labelled, say, table_lines, warn
 
 if TYPE_CHECKING:
     from ..warehouse import Warehouse
@@ -29,13 +33,16 @@ _DIFF_COLUMNS = (
     "before",
     "after",
     "notice_id",
-    "high_percent",  # last, so that the columns that the first release wrote keep their places
+    "high_percent",  # from here on last, so that the columns that the first release wrote keep their places
+    *MORTALITY.key_names,
 )
 
 
 @click.command()
 @click.option(
-    "--check", is_flag=True, help="Exit 1 if a notice is overdue, a figure is withheld or the law has changed."
+    "--check",
+    is_flag=True,
+    help="Exit 1 if a notice or a table is overdue, a figure is withheld or the law has changed.",
 )
 @click.option("--as-of", metavar="DATE", help="Judge what is overdue on this day, not today.")
 @options.output_format
@@ -75,6 +82,7 @@ def _status_lines(found: "Status") -> list[str]:
             ("Warehouse", f"{found.warehouse}, version {found.version}, published {found.created}"),
             ("Notices", f"{found.notices}{bundled}"),
             ("Newest", newest and f"Notice {found.newest_notice}, for {month_name(newest)}"),
+            ("Mortality tables", describe_years(found.mortality_years) or "none"),
             ("Findings", ", ".join(f"{count} {severity}" for severity, count in found.findings.items()) or "none"),
             ("Set aside", f"{found.set_aside} document(s), by a rollback" if found.set_aside else None),
         ]
@@ -137,7 +145,7 @@ def versions(warehouse: "Warehouse", form: str) -> None:
 def diff(before: int, after: int, form: str, warehouse: str | None) -> None:
     """Show the figures that differ between two versions.
 
-    The table sums up a whole curve that came or went in one line; JSON and CSV give every point.
+    The table sums up a whole curve or mortality table that came or went in one line; JSON and CSV give every figure.
 
     \b
     Example:
@@ -146,12 +154,25 @@ def diff(before: int, after: int, form: str, warehouse: str | None) -> None:
     from ..warehouse import Warehouse
 
     changes = Warehouse(warehouse).diff(before, after)
-    shown = [
-        each | {"maturity": None, "column": "all 200 points", "before": None, "after": None} if is_whole_curve else each
-        for each in changes
-        if not (is_whole_curve := each["maturity"] and each["change"] != "changed") or each["maturity"] == 0.5
-    ]
+    shown = list(_summed_up(changes))
     emit(form, changes, changes, table_lines(shown) if shown else ["No figure differs."], _DIFF_COLUMNS)
+
+
+def _summed_up(changes: list[dict[str, Any]]) -> Iterator[Record]:
+    """The changes as people see them: one line for the figures of a curve or a mortality table that came or went."""
+    whole = itemgetter("table", "month", "year", "population", "change")
+    for _, run in groupby(changes, whole):
+        first, *_ = figures = list(run)
+        if first["change"] == "changed" or not (first["maturity"] or first["population"]):
+            yield from map(_with_written_probabilities, figures)
+        else:
+            count = f"all {len(figures)} points" if first["maturity"] else f"{len(figures)} age(s)"
+            yield first | dict.fromkeys(("maturity", "age", "before", "after")) | {"column": count}
+
+
+def _with_written_probabilities(change: dict[str, Any]) -> Record:
+    sides = ("before", "after") if change["column"] in MORTALITY.value_names else ()
+    return change | {side: written_probability(change[side], change["year"]) for side in sides}
 
 
 @click.command()

@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -43,8 +43,8 @@ def emit(
         say(*lines)
 
 
-def emit_records(form: str, records: Sequence[Record], columns: Sequence[str] | None = None, decimals: int = 2) -> None:
-    emit(form, records, records, table_lines(records, decimals), columns)
+def emit_records(form: str, records: Sequence[Record]) -> None:
+    emit(form, records, records, table_lines(records))
 
 
 def _flat(value: Any) -> object:
@@ -54,15 +54,17 @@ def _flat(value: Any) -> object:
     return printable(value.replace("\n", "; ")) if isinstance(value, str) else value
 
 
-def table_lines(records: Sequence[Record], decimals: int = 2) -> Iterable[str]:
-    """Aligned columns, without those that are empty throughout."""
+def table_lines(records: Sequence[Record], decimals: int = 2, to_the_right: Collection[str] = ()) -> Iterable[str]:
+    """Aligned columns, without those that are empty throughout. `to_the_right` names numbers written as text."""
     if not records:
         yield "(no rows)"
         return
     names = [name for name in records[0] if any(record[name] not in (None, "") for record in records)]
     rows = [names, *([_cell(name, record[name], decimals) for name in names] for record in records)]
     widths = [max(len(row[at]) for row in rows) for at in range(len(names))]
-    is_number = [any(type(record[name]) in (int, float) for record in records) for name in names]
+    is_number = [
+        name in to_the_right or any(type(record[name]) in (int, float) for record in records) for name in names
+    ]
     for row in rows:
         yield "  ".join(
             cell.rjust(width) if right else cell.ljust(width)

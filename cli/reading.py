@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..schemas.errors import IrsRatesError, UsageError
-from ..schemas.tables import TABLES
+from ..schemas.mortality import written_probability
+from ..schemas.tables import POPULATIONS, TABLES
 from . import options
-from .output import emit, emit_records, say, table_lines, warn
+from .output import emit, say, table_lines, warn
 
 if TYPE_CHECKING:
     from ..warehouse import Warehouse
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 @click.argument("table")
 @options.months
 @click.option("--plan-year", type=int, metavar="YEAR", help="Only this plan year's rows.")
+@click.option("--year", type=int, metavar="YEAR", help="Only this year's mortality tables.")
+@click.option(
+    "--population", type=click.Choice(POPULATIONS), metavar="NAME", help=f"Only one of: {', '.join(POPULATIONS)}."
+)
+@click.option("--age", type=int, metavar="AGE", help="Only this age's mortality rates.")
 @click.option("--notice", metavar="NUMBER", help="Only this notice's rows, such as 2026-31 or 96-2.")
 @click.option("--severity", type=click.Choice(["error", "warning", "not_run", "info"]), help="Only such findings.")
 @options.fractions
@@ -26,11 +32,13 @@ if TYPE_CHECKING:
 def show(
     warehouse: "Warehouse",
     table: str,
-    plan_year: int | None,
     notice: str | None,
-    severity: str | None,
+    month: str | None,
+    first: str | None,
+    last: str | None,
+    fractions: bool,
     form: str,
-    **selection: Any,
+    **filters: Any,
 ) -> None:
     """Print a table, or some months of it.
 
@@ -40,13 +48,16 @@ def show(
     """
     from ..schemas.notice_ids import parse_notice_id
 
-    rows = warehouse.arrow(table, **selection)
-    filters = {"plan_year": plan_year, "notice_id": notice and parse_notice_id(notice), "severity": severity}
+    rows = warehouse.arrow(table, month=month, first=first, last=last, fractions=fractions)
+    filters["notice_id"] = notice and parse_notice_id(notice)
     wanted = {name: value for name, value in filters.items() if value is not None}
     if absent := [name for name in wanted if name not in rows.column_names]:
         raise UsageError(f"{table} has no {absent[0]} to choose by")
     records = [row for row in rows.to_pylist() if all(row[name] == value for name, value in wanted.items())]
-    emit_records(form, records, rows.column_names, 4 if selection["fractions"] else 2)
+    shown = records
+    if "probability" in rows.column_names:
+        shown = [row | {"probability": written_probability(row["probability"], row["year"])} for row in records]
+    emit(form, records, shown, table_lines(shown, 4 if fractions else 2), rows.column_names)
 
 
 @click.command()

@@ -1,6 +1,6 @@
 """What differs between two versions of the rate tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -25,9 +25,12 @@ class Change(NamedTuple):
         return [name for name in self.table.value_names if before.get(name) != after.get(name)]
 
 
-def changed_rows(old: Mapping[str, pa.Table], new: Mapping[str, pa.Table]) -> Iterator[Change]:
+def changed_rows(
+    old: Mapping[str, pa.Table], new: Mapping[str, pa.Table], tables: Iterable[Table] = RATE_TABLES.values()
+) -> Iterator[Change]:
     """Rows that were added or removed, or whose figures or status changed."""
-    for name, table in RATE_TABLES.items():
+    for table in tables:
+        name = table.name
         if old[name].equals(new[name]):
             continue
         before, after = _by_key(table, old[name]), _by_key(table, new[name])

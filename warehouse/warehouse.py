@@ -13,7 +13,10 @@ from ..schemas.arrow import Record
 from ..schemas.changes import changed_rows
 from ..schemas.errors import UsageError
 from ..schemas.readings import Key
-from ..schemas.tables import find_table
+from ..schemas.tables import MORTALITY, RATE_TABLES, find_table
+from .annuity.pension import Ages, pension_of, person_of
+from .annuity.pricing import Timing, given_outright, looked_up
+from .annuity.valuation import Annuity, value_annuity
 from .lookups.answers import CurveAnswer, PresentValue, Projection, RatesAnswer, TreasuryAnswer, with_its_assumptions
 from .lookups.arguments import (
     Number,
@@ -135,6 +138,42 @@ class Warehouse:
         """As `lump_sum`, for each stability period from `first` to `last`, which are dates or months."""
         calendar, lookbacks = plan_calendar(stability, plan_year_start), lookback_months(lookback)
         return each_period(*parse_span(first, last), lambda day: lump_sum_rates(self._held, day, calendar, lookbacks))
+
+    def annuity(
+        self,
+        annuity_starting_date: "Day | None" = None,
+        stability: str | None = None,
+        lookback: Lookback | None = None,
+        *,
+        plan_year_start: "Day | None" = None,
+        first: "Day | None" = None,
+        last: "Day | None" = None,
+        rates: Number | Iterable[Number] | None = None,
+        table_year: Number | None = None,
+        age: Ages | None = None,
+        birth_date: "Day | None" = None,
+        starts_at: Number | None = None,
+        ends_at: Number | None = None,
+        no_deaths_before_start: bool = False,
+        monthly: Number | None = None,
+        factor_decimals: Number | None = None,
+    ) -> Annuity | list[Annuity]:
+        """What a pension for one life is worth under section 417(e)(3): its factor, and with `monthly` its lump sum.
+
+        The rates and the table are those of `lump_sum`, or `rates` and `table_year`. The answer is a list if `age` is
+        a span or several ages, or if `first` and `last` ask for each stability period.
+        """
+        person = person_of(age, birth_date)
+        pension = pension_of(starts_at, ends_at, no_deaths_before_start, monthly, factor_decimals)
+        timing = Timing(annuity_starting_date, first, last, stability, lookback, plan_year_start)
+        if optional(rates) is None and optional(table_year) is None:
+            pricings = looked_up(self._held, timing)
+        else:
+            pricings = [given_outright(rates, table_year, timing, needs_a_date=bool(person.birth_date))]
+        answers = [
+            value_annuity(self._held, each, months, pension) for each in pricings for months in person.ages_on(each.day)
+        ]
+        return answers if person.has_several_ages or optional(first) is not None else answers[0]
 
     def treasury(
         self, date: Day, stability: str, lookback: Lookback, *, plan_year_start: Day = "01-01"
@@ -274,6 +313,7 @@ class Warehouse:
         """Each figure that was added, removed or changed, and each change of status."""
         return [
             dict.fromkeys(("table", "month", "maturity", "plan_year", "law", "basis", "high_percent"))
+            | dict.fromkeys(MORTALITY.key_names)
             | {name: change.row[name] for name in change.table.key_names}
             | {
                 "table": change.table.name,
@@ -283,7 +323,9 @@ class Warehouse:
                 "after": change.after and change.after[column],
                 "notice_id": change.row["notice_id"],
             }
-            for change in changed_rows(self.at(before)._snapshot, self.at(after)._snapshot)
+            for change in changed_rows(
+                self.at(before)._snapshot, self.at(after)._snapshot, [*RATE_TABLES.values(), MORTALITY]
+            )
             for column in change.columns or ["status"]
         ]
 

@@ -11,6 +11,7 @@ from ..lookups.arguments import Number, one_or_several
 from .choice import Rates
 
 LOWEST_RATE, HIGHEST_RATE = -50, 100  # percent
+SECOND_SEGMENT_FROM, THIRD_SEGMENT_FROM = 5, 20  # years
 # Rates that are all below this many percent are far likelier to be fractions, such as 0.0526 for 5.26%.
 _LIKELY_A_FRACTION = 0.2
 
@@ -37,14 +38,14 @@ def basis_of(rates: Rates, shift: Number | Iterable[Number], semiannual: bool) -
     elif isinstance(rates, TreasuryAnswer):
         source, unshifted = rates, (rates.rate,) * len(SEGMENTS)
     else:
-        source, unshifted = None, _given_rates(rates)
+        source, unshifted = None, given_rates(rates)
     # Rounding takes off the float's error, so that 5.26 and 10 basis points make 5.36.
     shifted = tuple(round(rate + each / 100, 12) for rate, each in zip(unshifted, shifts, strict=False))
     _require_plausible(shifted)
     return Basis(source, shifted, shifts, semiannual=False)
 
 
-def _given_rates(given: object) -> tuple[float, ...]:
+def given_rates(given: object) -> tuple[float, ...]:
     typed = one_or_several(given)
     expected = "the rates are in percent, one for all payments or one for each segment, such as 5.26,5.82,6.38"
     rates = _numbers([each.strip().removesuffix("%") if isinstance(each, str) else each for each in typed], expected)
@@ -53,6 +54,7 @@ def _given_rates(given: object) -> tuple[float, ...]:
     if 0 < max(map(abs, rates)) < _LIKELY_A_FRACTION and "%" not in str(typed):
         largest = max(rates, key=abs)
         raise UsageError(f"rates are in percent: write {largest * 100:g}, or {largest:g}% if so low a rate is meant")
+    _require_plausible(rates, when="")
     return rates * len(SEGMENTS) if len(rates) == 1 else rates
 
 
@@ -66,7 +68,7 @@ def _numbers(given: object, expected: str) -> tuple[float, ...]:
     raise UsageError(f"{expected}, not {given!r}")
 
 
-def _require_plausible(rates: Iterable[float]) -> None:
+def _require_plausible(rates: Iterable[float], when: str = " after any shift") -> None:
     for rate in rates:
         if not LOWEST_RATE <= rate <= HIGHEST_RATE:
-            raise UsageError(f"a rate must be from {LOWEST_RATE}% to {HIGHEST_RATE}% after any shift, not {rate:g}%")
+            raise UsageError(f"a rate must be from {LOWEST_RATE}% to {HIGHEST_RATE}%{when}, not {rate:g}%")

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cash_flows.arrays import Floats
-from .basis import HIGHEST_RATE, LOWEST_RATE
+from .basis import HIGHEST_RATE, LOWEST_RATE, SECOND_SEGMENT_FROM, THIRD_SEGMENT_FROM
 
-SECOND_SEGMENT_FROM, THIRD_SEGMENT_FROM = 5, 20
 # A spreadsheet that adds a twelfth sixty times gets 4.999999999999999, and means 5.
 _ROUNDING_IN_A_TIME = 1e-11
 _CLOSE_ENOUGH = 1e-12  # percentage points

@@ -1,18 +1,28 @@
 """The report's charts, as Plotly figures."""
 
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from ...schemas.corridors import Corridor
+from ...schemas.errors import NotHeldError
 from ...schemas.formulas import corridor_limits
 from ...schemas.months import add_months, month_name, month_range
 from ...schemas.rates import as_percent, basis_points, rounded
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, SPOT, TREASURY, TWENTY_FIVE_YEAR, WEIGHTED
+from ..annuity.factors import MONTHS_IN_A_YEAR, Term
+from ..annuity.life_table import years_held
+from ..annuity.pension import Pension
+from ..annuity.pricing import Timing, looked_up
+from ..annuity.valuation import value_annuity
+from ..lookups.held_rows import HeldRows
 from ..lookups.law_in_use import law_of
 from ..storage.snapshot import Snapshot
 
 Figure = dict[str, Any]
 NAVY, TEAL, AMBER, GREY, BAND = "#1f3a5f", "#0f8b8d", "#d98324", "#a3adb8", "rgba(15, 139, 141, 0.16)"
+_PERCENT = {"ticksuffix": "%", "hoverformat": ".2f"}
+_DOLLARS = {"tickformat": "$~s", "hoverformat": "$,.0f", "rangemode": "tozero", "automargin": True}
 
 
 def _line(name: str, x: list[Any], y: list[Any], colour: str, width: float, **more: Any) -> dict[str, Any]:
@@ -20,20 +30,14 @@ def _line(name: str, x: list[Any], y: list[Any], colour: str, width: float, **mo
     return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style} | more
 
 
-def _figure(traces: list[dict[str, Any]], x_axis: dict[str, Any]) -> Figure:
+def _figure(traces: list[dict[str, Any]], x_axis: dict[str, Any], y_axis: dict[str, Any] = _PERCENT) -> Figure:
     layout = {
         "margin": {"l": 40, "r": 12, "t": 8, "b": 40},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#44505e"},
         "showlegend": False,  # The page has its own, which wraps on a phone.
         "hovermode": "x unified",
         "xaxis": {"showgrid": False, "linecolor": GREY, "fixedrange": True, "zeroline": False} | x_axis,
-        "yaxis": {
-            "ticksuffix": "%",
-            "hoverformat": ".2f",
-            "gridcolor": "#e8ecf0",
-            "zeroline": False,
-            "fixedrange": True,
-        },
+        "yaxis": {"gridcolor": "#e8ecf0", "zeroline": False, "fixedrange": True} | y_axis,
     }
     return {"data": traces, "layout": layout}
 
@@ -102,6 +106,27 @@ def treasury_chart(snapshot: Snapshot, last: date) -> Figure | None:
             points = [rates.get(month) for month in months]
             traces.append(_line(name, days, points, colour, width, mode="lines+markers", marker=dots))
     return _figure(traces, {"type": "date", "hoverformat": "%B %Y"}) if traces else None
+
+
+def lump_sum_chart(snapshot: Snapshot, last: date) -> Figure | None:
+    """$1,000 a month from age 65, at the month before's rates. A line breaks where rates or a table are not held."""
+    held, pension = HeldRows(snapshot), Pension(Term(65, None, False), 1000, None)
+
+    def lump_sum(month: date, age: int) -> float | None:
+        try:
+            [pricing] = looked_up(held, Timing(month, None, None, "calendar-month", 1, None))
+            return value_annuity(held, pricing, age * MONTHS_IN_A_YEAR, pension).lump_sum
+        except NotHeldError:
+            return None
+
+    years = years_held(snapshot)
+    months = month_range(date(years[0], 1, 1), last) if years else []
+    traces = [
+        _line(f"At age {age}", [month.isoformat() for month in months], sums, colour, 2)
+        for age, colour in ((45, AMBER), (55, TEAL), (65, NAVY))
+        if any(map(all, pairwise(sums := [lump_sum(month, age) for month in months])))
+    ]
+    return _figure(traces, {"type": "date", "hoverformat": "%B %Y"}, _DOLLARS) if traces else None
 
 
 def _limits(corridor: Corridor | None, long_run: float) -> list[float]:

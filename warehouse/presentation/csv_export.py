@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -20,4 +21,6 @@ def _cell(value: object) -> object:
     """A file name such as '=cmd|...' must stay text, and a leading apostrophe is how spreadsheets are told so."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, float) and "e-" in repr(value):
+        return f"{Decimal(repr(value)):f}"  # 0.00009, not 9e-05
     return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value

@@ -31,7 +31,7 @@ from ...schemas.tables import (
 from ..lookups.held_rows import not_held
 from ..lookups.law_in_use import law_changes
 from ..storage.snapshot import Snapshot
-from .charts import curve_chart, segment_charts, treasury_chart
+from .charts import curve_chart, lump_sum_chart, segment_charts, treasury_chart
 
 _TEMPLATE = Path(__file__).parent / "data" / "report.html.jinja"
 
@@ -74,6 +74,7 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
         ],
         curve=curve_chart(snapshot, add_months(month, -1)),
         segments=segment_charts(snapshot, month),
+        lump_sums=lump_sum_chart(snapshot, month),
         treasury=treasury_chart(snapshot, month),
         month_names=MONTH_NAMES,
         coverage=_coverage(snapshot, findings, month_range(min(held[0], FIRST_APPLICABLE_MONTH), held[-1])),

@@ -7,7 +7,9 @@ from datetime import date
 from ...schemas.arrow import Record
 from ...schemas.eras import SERIES, missing_months, newest_month_due
 from ...schemas.months import add_months, describe_months, gaps_in, month_range
-from ...schemas.tables import FINDINGS, NOTICES, RANGES, RATE_TABLES, WEIGHTED
+from ...schemas.mortality import describe_years
+from ...schemas.tables import FINDINGS, MORTALITY, NOTICES, RANGES, RATE_TABLES, WEIGHTED
+from ..annuity.life_table import years_held
 from ..lookups.law_in_use import LawChange, drafted_entries, law_changes
 from ..storage.snapshot import Snapshot
 
@@ -39,16 +41,20 @@ class Status:
     set_aside: int
     law_changes: list[LawChange] = field(default_factory=list[LawChange])
     corridor_entries: str = ""  # drafted, to add the act that those changes show
+    mortality_years: list[int] = field(default_factory=list[int])
+    overdue_mortality_years: list[int] = field(default_factory=list[int])
 
     @property
     def needs_attention(self) -> bool:
-        return bool(self.overdue_months or self.withheld or self.law_changes)
+        return bool(self.overdue_warning or self.withheld or self.law_changes)
 
     @property
     def overdue_warning(self) -> str | None:
-        return (
-            f"Overdue: no notice is held for {describe_months(self.overdue_months)}." if self.overdue_months else None
-        )
+        overdue = {
+            "notice": describe_months(self.overdue_months),
+            "mortality table": describe_years(self.overdue_mortality_years),
+        }
+        return " ".join(f"Overdue: no {what} is held for {when}." for what, when in overdue.items() if when) or None
 
 
 def status_of(snapshot: Snapshot, today: date) -> Status:
@@ -58,6 +64,7 @@ def status_of(snapshot: Snapshot, today: date) -> Status:
     due = newest_month_due(today)
     findings = snapshot.records(FINDINGS)
     held = {row["notice_id"] for row in notices}
+    table_years = years_held(snapshot)
     return Status(
         snapshot.store.location,
         snapshot.manifest.number,
@@ -73,6 +80,8 @@ def status_of(snapshot: Snapshot, today: date) -> Status:
         len(snapshot.manifest.settings.set_aside),
         list(law_changes(snapshot).values()),
         drafted_entries(snapshot),
+        table_years,
+        _overdue_years(table_years, today.year),
     )
 
 
@@ -82,6 +91,13 @@ def _overdue(held: list[date], due: date) -> list[date]:
         return [due]
     skipped = [month for month in gaps_in(held) if add_months(due, -12) < month <= due]
     return skipped + month_range(add_months(held[-1], 1), due)
+
+
+def _overdue_years(held: list[int], this_year: int) -> list[int]:
+    """Years begun since the newest mortality table, and this year if a later table has overtaken it."""
+    if not held or this_year < held[0]:
+        return []
+    return [year for year in range(min(held[-1], this_year), this_year + 1) if year not in held]
 
 
 def _coverage(snapshot: Snapshot) -> list[Coverage]:
@@ -98,4 +114,4 @@ def _coverage(snapshot: Snapshot) -> list[Coverage]:
             missing = missing_months(series, months)
             never_printed = [month for month in gaps_in(months) if month not in missing]
             coverage.append(Coverage(name, series.basis, len(months), first, last, missing, never_printed))
-    return coverage
+    return [*coverage, Coverage(MORTALITY.name, None, snapshot[MORTALITY.name].num_rows, None, None, [])]

@@ -10,8 +10,9 @@ import xlsxwriter
 
 from ...schemas.columns import Column
 from ...schemas.law import MATURITIES
+from ...schemas.mortality import MOST_DECIMALS
 from ...schemas.notice_ids import year_and_serial
-from ...schemas.tables import CURVE, NOTICES, TABLES
+from ...schemas.tables import CURVE, MORTALITY, NOTICES, TABLES
 from ..storage.snapshot import Snapshot
 from .addresses import address_of
 
@@ -27,13 +28,16 @@ class _Book:
         self.header = self.book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white"})
         self.bold = self.book.add_format({"bold": True})
         self.month = self.book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        self.probability = self.book.add_format({"num_format": "0." + "0" * MOST_DECIMALS})
         self.units = {
             "percent": self.book.add_format({"num_format": "0.0000" if fractions else "0.00"}),
             "years": self.book.add_format({"num_format": "0.0"}),
         }
 
     def format_of(self, column: Column) -> Any:
-        return self.month if column.type == "date" else self.units.get(column.unit or "")
+        if column in MORTALITY.values:
+            return self.probability
+        return {"date": self.month, "number": self.units.get(column.unit or "")}.get(column.type)
 
     def add_sheet(
         self, name: str, headers: Sequence[Any], formats: Sequence[Any], rows: Sequence[Sequence[Any]]
