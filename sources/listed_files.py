@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import chain, takewhile
 from urllib.parse import unquote, urlsplit
 
@@ -47,6 +47,10 @@ class ListedFile:
     size: str = ""
 
     @property
+    def day(self) -> date | None:
+        return self.posted and self.posted.date()
+
+    @property
     def stamp(self) -> str | None:
         """Changes when the file is reissued. None if the listing gives nothing that would."""
         return f"{self.posted} {self.size}" if self.posted or self.size else None
@@ -76,9 +80,9 @@ def mentioned_notices(text: str, resolve: Resolver) -> list[ListedFile]:
 
 def file_name_of(url: str) -> str:
     """`n-26-44.pdf`, from `/pub/n-26-44.pdf?v=2` and from `/get?file=n-26-44.pdf` alike."""
-    if match := _FILE_NAME.search(unquote(url)):
+    if match := _FILE_NAME.search(_decoded(url)):
         return match[1].strip()
-    return unquote(urlsplit(url).path.rpartition("/")[2]).strip()
+    return _decoded(urlsplit(url).path.rpartition("/")[2]).strip()
 
 
 def notice_named(name: str) -> str | None:
@@ -87,11 +91,16 @@ def notice_named(name: str) -> str | None:
     return match and notice_id(match[1] or match[2], match[3])
 
 
+def _decoded(link: str) -> str:
+    """Some of the site's links are encoded twice."""
+    return unquote(unquote(link))
+
+
 def _leads_to_a_file(href: str, link: html.HtmlElement) -> bool:
     """An address such as `/media/123/download` says nothing, so the link's own words may say it."""
     words = link.text_content().strip()
     says_pdf = "pdf" in f"{words} {link.get('type')} {href}".lower() or "download" in href.lower()
-    return bool(_FILE_NAME.search(unquote(href)) or (says_pdf and notice_named(words)))
+    return bool(_FILE_NAME.search(_decoded(href)) or (says_pdf and notice_named(words)))
 
 
 def _listed_file(url: str | None, name: str, row: list[str]) -> ListedFile:

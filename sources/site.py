@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import re
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -114,7 +115,7 @@ class Site:
     def get(self, url: str) -> Download | None:
         """None if there is no such page. Raises SourceError if the site refuses or cannot be reached."""
         try:
-            answer = self._answers.pop(url) if url in self._answers else self._get_with_retries(url)
+            answer = self._answers.pop(url) if url in self._answers else self._get_by_any_spelling(url)
         except (SourceError, UnusableBodyError) as error:
             answer = error
         if self.keeps_answers:
@@ -122,6 +123,11 @@ class Site:
         if isinstance(answer, IrsRatesError):
             raise answer
         return answer
+
+    def _get_by_any_spelling(self, url: str) -> Download | None:
+        """The site has had a link encoded twice (`%2520`), and Bulletins' pages under both `_IRB` and `_irb`."""
+        other = re.sub(r"%25(?=[0-9A-Fa-f]{2})", "%", re.sub(r"_IRB$", "_irb", url))
+        return self._get_with_retries(url) or (self._get_with_retries(other) if other != url else None)
 
     def _get_with_retries(self, url: str) -> Download | None:
         retrying = Retrying(

@@ -9,7 +9,7 @@ from ...schemas.months import month_range, parse_month
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import Entry, catalogue
 from ...sources.listed_files import file_name_of
-from ...sources.site import BrokenAddressError, Site
+from ...sources.site import BrokenAddressError, Site, UnusableBodyError
 from ...warehouse.storage.location import Location
 from ...warehouse.storage.snapshot import newest_snapshot
 from ..fetching.downloads import SET_ASIDE, Downloads
@@ -54,18 +54,20 @@ def months_to_backfill(first: str | date | None, last: str | date | None) -> lis
 
 def run_backfill(pipeline: Pipeline, site: Site, months: list[date], refresh: bool, compare: bool) -> RunSummary:
     summary, downloads, entries = pipeline.summary, Downloads(pipeline, site, refresh), _entries_of(months)
-    later = [month for month in months if catalogue()[-1].applicable_month < month <= date.today()]
+    search = _search_past_the_catalogue(downloads, months, refresh)
     failures: dict[Entry, str] = {}
     with pipeline, closing(site):
         try:
             for done, entry in enumerate(entries):
                 observer.get().step("Fetching notices", done, len(entries))
                 failures[entry] = _take_catalogued(downloads, entry)
-            if later:
-                _search_past_the_catalogue(downloads, later, refresh)
+            if search:  # The catalogued notices are known to exist, so they do not count against its limit.
+                search.run(site.requests_made + MOST_REQUESTS)
         except SourceError as error:
             summary.source_error = str(error)  # What came before the refusal is still published.
         pipeline.finish("backfill", apply_new_rules=False)
+        if search:
+            search.report(fail_on_any_new_rejection=False)
         summary.months = _results(pipeline, months, entries, failures)
         if compare and not summary.source_error and (newest := newest_snapshot(pipeline.writer.store)):
             compare_with_irs_table(site, newest, summary)
@@ -96,7 +98,10 @@ def _take_catalogued(downloads: Downloads, entry: Entry) -> str:
     is_found = False
     for url in sorted(urls, key=lambda url: url not in visits):
         try:
-            parsed = (downloads.resume(visits[url]) if url in visits else None) or downloads.download(url)
+            resumed = downloads.resume(visits[url]) if url in visits else None
+            parsed = resumed or downloads.read(url, downloads.fetch(url))
+        except UnusableBodyError as error:
+            parsed = Parsed(url, rejection=str(error))
         except BrokenAddressError as error:
             broken.append(error)
             continue
@@ -124,13 +129,13 @@ def _notice_in(parsed: Parsed, entry: Entry, pipeline: Pipeline) -> str | None:
     )
 
 
-def _search_past_the_catalogue(downloads: Downloads, months: list[date], refresh: bool) -> None:
+def _search_past_the_catalogue(downloads: Downloads, months: list[date], refresh: bool) -> Search | None:
+    if not (later := [month for month in months if catalogue()[-1].applicable_month < month <= date.today()]):
+        return None
     held = [row for row in downloads.pipeline.notices_held if row["origin"] != "bundled" and not refresh]
     known = [*KnownNotice.from_entries(catalogue()), *map(KnownNotice.from_row, held)]
-    missing = MissingMonths(known, months[0], months[-1], date.today())
-    if missing.gaps:
-        # The catalogued notices are known to exist, so fetching them does not count against the search's limit.
-        Search(downloads, missing, downloads.site.requests_made + MOST_REQUESTS).run(fail_on_any_new_trouble=False)
+    missing = MissingMonths(known, later[0], later[-1], date.today())
+    return Search(downloads, missing) if missing.gaps else None
 
 
 def _results(

@@ -52,12 +52,14 @@ def run_update(pipeline: Pipeline, site: Site, today: date | None = None) -> Run
         known = list(map(KnownNotice.from_row, pipeline.notices_held))
         if pipeline.start is None:
             known = list(map(KnownNotice.of, take_history(pipeline)))
+        search = Search(Downloads(pipeline, site), _missing_months(known, today))
         try:
-            Search(Downloads(pipeline, site), _missing_months(known, today)).run(fail_on_any_new_trouble=True)
+            search.run()
         except SourceError as error:
             summary.source_error = str(error)  # What came before the refusal is still published.
         # An upgrade alone must not make a version, least of all over a rollback: that is for `rebuild`.
         pipeline.finish("update", apply_new_rules=False)
+        search.report(fail_on_any_new_rejection=True)
     newest = newest_snapshot(pipeline.writer.store)
     if newest and (overdue := status_of(newest, today).overdue_warning):
         summary.notes.insert(0, f"Warning: {overdue}")

@@ -1,6 +1,7 @@
 """Fetches a document once. The warehouse keeps a small record of each address under `state/downloads/`."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
 from urllib.parse import unquote, urlsplit
@@ -14,7 +15,6 @@ from ...warehouse.storage.manifest import sha256
 from ..steps.inputs import Input
 from ..steps.pipeline import Parsed, Pipeline
 
-ABSENT = "not found (HTTP 404)"
 SET_ASIDE = "a rollback set it aside"
 # A file can be replaced with no sign in the listing, or there may be no listing.
 _TRUSTED_FOR = timedelta(days=30)
@@ -26,25 +26,24 @@ class Visit:
 
     url: str
     at: str
-    sha256: str = ""
+    sha256: str = ""  # empty if it gave no document
     notice_ids: tuple[str, ...] = ()
     last_modified: str | None = None
     failure: str | None = None
     stamp: str | None = None  # the listing's date and size, if the listing led there
     parser_version: int | None = None  # Format 1 did not record it.
 
+    @classmethod
+    def now(cls, url: str, failure: str | None = None) -> "Visit":
+        return cls(url, _iso(datetime.now(UTC)), failure=failure)
+
     @property
     def is_by_this_parser(self) -> bool:
         return self.parser_version == PARSER_VERSION
 
     @property
-    def is_outdated(self) -> bool:
-        """Whether opening the file again might give something else, since the parser or the file may have changed."""
-        return not self.is_by_this_parser or self.at < _iso(datetime.now(UTC) - _TRUSTED_FOR)
-
-    @property
-    def is_unreadable_notice(self) -> bool:
-        return bool(self.failure and self.sha256)
+    def is_old(self) -> bool:
+        return self.at < _iso(datetime.now(UTC) - _TRUSTED_FOR)
 
 
 class Downloads:
@@ -67,44 +66,26 @@ class Downloads:
     def remember(self, visit: Visit) -> None:
         self.pipeline.write_state(_record_path(visit.url), json.dumps(asdict(visit)).encode())
 
-    def download(self, url: str, stamp: str | None = None, posted: datetime | None = None) -> Parsed:
-        """Fetch, parse and archive what should be there. If it is not, that is a rejection."""
-        try:
-            download, cause = self.pipeline.fetch(self.site, url), ABSENT
-        except UnusableBodyError as error:
-            download, cause = None, str(error)
-        if download:
-            self.has_seen_a_document |= is_document(url, download.content)
-            return self.read(url, download, stamp, posted)
-        self.remember(Visit(url, _iso(datetime.now(UTC)), failure=cause, stamp=stamp))
-        return Parsed(url, rejection=cause)
-
-    def try_address(self, url: str) -> Download | None:
-        """Fetch what may not be there. Its absence is not recorded, since it may be issued tomorrow."""
-        try:
-            download = self.pipeline.fetch(self.site, url)
-        except UnusableBodyError:
-            return None
-        if download is None or not is_document(url, download.content):
-            return None
-        self.has_seen_a_document = True
+    def fetch(self, url: str) -> Download:
+        """Fetch what should be there. Raises UnusableBodyError if it is not."""
+        if (download := self.pipeline.fetch(self.site, url)) is None:
+            raise UnusableBodyError("not found (HTTP 404)")
+        self.has_seen_a_document |= is_document(url, download.content)
         return download
 
+    def try_address(self, url: str) -> Download | None:
+        """Fetch what may not be there."""
+        with suppress(UnusableBodyError):
+            download = self.fetch(url)
+            return download if is_document(url, download.content) else None
+
     def read(self, url: str, download: Download, stamp: str | None = None, posted: datetime | None = None) -> Parsed:
-        """Parse and archive a download, unless this parser has already failed to read the same bytes."""
-        now = datetime.now(UTC)
-        modified = max(filter(None, (download.last_modified, posted)), default=now)
-        visit, last = Visit(url, _iso(now), last_modified=_iso(modified), stamp=stamp), self.last_visit(url)
-        if last and last.failure and last.is_by_this_parser and last.sha256 == sha256(download.content):
-            self.remember(replace(last, stamp=stamp or last.stamp))
-            return Parsed(url, last.sha256, rejection=last.failure)
-        return self._parse(visit, download.content)
+        modified = max(filter(None, (download.last_modified, posted)), default=datetime.now(UTC))
+        return self._parse(replace(Visit.now(url), last_modified=_iso(modified), stamp=stamp), download.content)
 
     def resume(self, visit: Visit) -> Parsed | None:
         """A document that an earlier run downloaded, from the archive; None if it is no longer there."""
         content = self.pipeline.writer.archived(visit.sha256)
-        if content is not None and visit.failure and visit.is_by_this_parser:
-            return Parsed(visit.url, visit.sha256, rejection=visit.failure)
         return None if content is None else self._parse(visit, content)
 
     def is_set_aside(self, digest: str) -> bool:
@@ -114,7 +95,8 @@ class Downloads:
         """The record comes last, so that a kill at any point only repeats this document."""
         source = Source("", file_name_of(visit.url), "download", visit.url, visit.last_modified)
         [parsed] = self.pipeline.parse([Input(visit.url, lambda: content, source)])
-        outcome = replace(visit, sha256=parsed.sha256, notice_ids=parsed.notice_ids, failure=parsed.rejection)
+        digest = sha256(content) if parsed.notice_ids or is_document(visit.url, content) else ""
+        outcome = replace(visit, sha256=digest, notice_ids=parsed.notice_ids, failure=parsed.rejection)
         self.remember(replace(outcome, parser_version=PARSER_VERSION))
         return parsed
 

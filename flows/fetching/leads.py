@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from enum import Enum
 from itertools import chain, islice, takewhile, zip_longest
 
@@ -53,7 +53,7 @@ class Lead:
     @property
     def day(self) -> date | None:
         """About when it came out."""
-        return _week_of(self.bulletin) if self.bulletin else self.posted and self.posted.astimezone(UTC).date()
+        return _week_of(self.bulletin) if self.bulletin else self.posted and self.posted.date()
 
 
 class Guesses:
@@ -78,7 +78,7 @@ class Guesses:
         ]
 
     def possible(self, gap: Gap) -> list[Lead]:
-        """Wherever else any of the gap's notices could be, the nearest first."""
+        """Wherever any of the gap's notices could be, the nearest first."""
         first_year, serial = gap.before.number
         end = min(self._today, add_months(gap.months[-1], 1 + MONTHS_A_NOTICE_MAY_BE_LATE))
         years = [

@@ -90,7 +90,7 @@ def _trend(values: Sequence[Any]) -> int:
 
 def _reaches_back(newest_first: list[ListedFile], gap: Gap) -> bool:
     """Whether the page ends with files older than the notice before the gap."""
-    if dates := [file.posted.date() for file in newest_first if file.posted]:
+    if dates := [file.day for file in newest_first if file.day]:
         return dates[-1] < (gap.before.month or date.min)
     numbers = [file.notice_id for file in newest_first if file.notice_id][-_OLD_NUMBERS_IN_A_ROW:]
     return bool(numbers) and all(

@@ -15,12 +15,14 @@ from ...sources.catalogue import Entry
 # Numbers are given out before notices are issued: September 2009's was 2009-77, and October's 2009-76.
 NUMBERS_OUT_OF_ORDER = 5
 MONTHS_A_NOTICE_MAY_BE_LATE = 3
+# A file that one run could not open is still due when the month after it has landed.
+_MONTHS_A_FILE_IS_RECENT = 3
 
 
 @dataclass(frozen=True)
 class KnownNotice:
     notice_id: str
-    month: date | None  # applicable; a notice of 25-year averages has none
+    month: date | None  # applicable; only the monthly notices have one
     bulletin: str | None = None
     url: str | None = None
 
@@ -56,22 +58,12 @@ class Gap:
         is_late_enough = (year, serial + leeway) >= self.before.number
         return is_late_enough and (self.after is None or (year, serial - leeway) <= self.after.number)
 
-    def spans_date(self, posted: date, months_late: int = MONTHS_A_NOTICE_MAY_BE_LATE) -> bool:
-        return self.months[0] <= posted and (
-            self.after is None or posted < add_months(self.months[-1], 1 + months_late)
-        )
-
-    def is_suggested_by(self, notice_id: str | None, posted: date | None) -> bool:
-        """Whether a file's number or its date, or its lack of both, allows it to be one of these months' notices."""
-        fits = (notice_id and self.spans_number(notice_id), posted and self.spans_date(posted))
-        return any(fits) or not (notice_id or posted)
-
-    def is_pointed_at_by(self, notice_id: str | None, posted: date | None) -> bool:
-        """Stricter: the file was posted in one of these months, or neither its number nor its date rules them out."""
-        if posted and self.spans_date(posted, months_late=0):
-            return True
-        leeway = NUMBERS_OUT_OF_ORDER if self.is_overdue else 0
-        return (not notice_id or self.spans_number(notice_id, leeway)) and (not posted or self.spans_date(posted))
+    def may_hold(self, notice_id: str | None, posted: date | None) -> bool:
+        """Whether a file may be one of these months' notices: by its date, or else by its number."""
+        if posted:
+            end = add_months(self.months[-1], 1 + MONTHS_A_NOTICE_MAY_BE_LATE) if self.after else date.max
+            return self.months[0] <= posted < end
+        return not notice_id or self.spans_number(notice_id, NUMBERS_OUT_OF_ORDER if self.is_overdue else 0)
 
 
 class MissingMonths:
@@ -87,7 +79,7 @@ class MissingMonths:
         for notice in notices:
             if notice.url or notice.notice_id not in self.known:
                 self.known[notice.notice_id] = notice
-        by_month = {each.month: each for each in sorted(self.known.values(), key=lambda n: n.number) if each.month}
+        by_month = {each.month: each for each in reversed(self.newest_known()) if each.month}
         months = sorted(by_month)
         self.gaps = []
         for before, after in zip_longest(months, months[1:]):
@@ -98,19 +90,28 @@ class MissingMonths:
                 self.gaps.insert(0, Gap(lacking, by_month[before], by_month.get(after), has_begun, is_overdue))
 
     def newest_known(self) -> list[KnownNotice]:
-        return sorted(self.known.values(), key=lambda notice: notice.number, reverse=True)
+        """The monthly notices, by their numbers."""
+        return sorted((each for each in self.known.values() if each.month), key=lambda each: each.number, reverse=True)
 
     def wants(self, reading: Reading) -> bool:
         month = reading.applicable_month
         return self.last is None or month is None or self.first <= month <= self.last
 
     def may_be_one(self, notice_id: str | None, posted: date | None) -> bool:
-        """Whether a file might be a missing month's notice, which is reason enough to open it again."""
-        return any(gap.is_suggested_by(notice_id, posted) for gap in self._open_to(notice_id))
+        """Whether a file may be the notice of a month that has begun, and is missing."""
+        gaps = [] if notice_id in self.known else self.gaps
+        return any(gap.has_begun and gap.may_hold(notice_id, posted) for gap in gaps)
 
-    def is_likely_one(self, notice_id: str | None, posted: date | None) -> bool:
-        """Whether everything known of a file fits a missing month, which is reason enough to fail a run again."""
-        return any(gap.is_pointed_at_by(notice_id, posted) for gap in self._open_to(notice_id))
-
-    def _open_to(self, notice_id: str | None) -> list[Gap]:
-        return [] if notice_id in self.known else [gap for gap in self.gaps if gap.has_begun]
+    def is_recent(self, notice_id: str | None, posted: date | None) -> bool:
+        """Whether a listed file's date or its number is of the months sought, or just before them."""
+        if posted and self.last and posted >= add_months(self.last, 1 + MONTHS_A_NOTICE_MAY_BE_LATE):
+            return False
+        oldest = self.gaps[-1]
+        since = add_months(oldest.months[0], -_MONTHS_A_FILE_IS_RECENT)
+        if posted and posted >= since:
+            return True
+        if not notice_id:
+            return not posted
+        numbers = [each.number for each in self.known.values() if each.month and each.month >= since]
+        year, serial = year_and_serial(notice_id)
+        return (year, serial + NUMBERS_OUT_OF_ORDER) >= min([oldest.before.number, *numbers])

@@ -1,111 +1,138 @@
-"""Looks for the missing months' notices by each route in turn: the listing, notice numbers, and the Bulletins."""
+"""Opens every recent listed notice file, and then guesses numbers and Bulletins for the months that still lack one."""
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
-from itertools import islice
+from itertools import chain
 
-from ...schemas.errors import SourceError
-from ...schemas.months import add_months, describe_months
+from ...schemas.errors import IrsRatesError, SourceError
+from ...schemas.months import describe_months
 from ...schemas.notice_ids import notice_pdf_path, year_and_serial
-from ...sources.catalogue import catalogue
-from ...sources.listed_files import ListedFile
-from ...sources.site import BrokenAddressError, RequestLimitError
-from ...warehouse.storage.manifest import sha256
+from ...schemas.tables import NOTICES
+from ...sources.site import BrokenAddressError, RequestLimitError, UnusableBodyError
+from ...warehouse.storage.snapshot import newest_snapshot
 from ..steps.progress import observer
-from .bookmarks import Bookmarks
-from .downloads import Downloads
+from .downloads import Downloads, Visit, place_of
 from .leads import Guesses, Lead, Route
 from .listing_pages import Listing
-from .missing import MONTHS_A_NOTICE_MAY_BE_LATE, Gap, MissingMonths
-from .opening import Failure, Opener
+from .missing import Gap, KnownNotice, MissingMonths
+from .opening import Opener
 
 MOST_REQUESTS = 100
 # Kept back, so that a search that finds nothing can still tell an idle site from one that is gone.
 _REQUESTS_FOR_A_SIGN = 8
 _KNOWN_NOTICES_TRIED_FOR_A_SIGN = 4
-# Kept back too, so that addresses that fail on every run cannot stop the widest search from moving on.
-_REQUESTS_FOR_THE_LAST_STAGE = 8
+# Kept back too, so that the addresses tried on every run cannot stop the wide search from moving on.
+_REQUESTS_FOR_THE_WIDE_SEARCH = 8
 # Older gaps are seldom filled, so they wait for the requests that the newest ones leave.
 _GAPS_SOUGHT_FIRST = 2
+_BOOKMARK = "state/search.json"
 
 
 class Search:
-    def __init__(self, downloads: Downloads, missing: MissingMonths, request_limit: int = MOST_REQUESTS) -> None:
-        self._downloads, self._missing, self._request_limit = downloads, missing, request_limit
+    def __init__(self, downloads: Downloads, missing: MissingMonths) -> None:
+        self._downloads, self._missing = downloads, missing
         self._pipeline, self._site = downloads.pipeline, downloads.site
         self._listing = Listing(self._pipeline, self._site)
         self._guesses = Guesses(self._site, missing.today)
         self._opener = Opener(downloads, missing)
-        self._bookmarks = Bookmarks(self._pipeline)
+        self._request_limit = MOST_REQUESTS
+        self._tried: dict[str, Route] = {}  # by place
+        self._unopened: dict[str, IrsRatesError] = {}
         self._why_guessing: str | None = None
         self._ran_out = False
 
-    def run(self, fail_on_any_new_trouble: bool) -> None:
-        """Take what is found into the pipeline. Raises SourceError if the site refuses us or gives no sign of itself.
-
-        A bad file fails the run while it seems to be a missing month's notice. With `fail_on_any_new_trouble`,
-        any other does too, but only the first time.
-        """
-        limit_before, self._site.request_limit = self._site.request_limit, self._request_limit
+    def run(self, request_limit: int = MOST_REQUESTS) -> None:
+        """Take what is found into the pipeline. Raises SourceError if the site refuses us or seems to be gone."""
+        limit_before = self._site.request_limit
+        self._site.request_limit = self._request_limit = request_limit
         try:
-            self._follow_listing()
+            self._listing.read_back_to(self._missing.gaps[-1])
+            self._open_listed_files()
             self._guess()
-            self._site.request_limit = self._request_limit
             self._opener.review_unreadable()
             if not self._has_sign_of_site:
                 self._seek_sign_of_site()
         finally:
             self._site.request_limit = limit_before
-            unreachable = self._report_failures(fail_on_any_new_trouble)
-            self._report_routes()
-        if unreachable:
-            raise SourceError(unreachable.cause)
+
+    def report(self, fail_on_any_new_rejection: bool) -> None:
+        """Call it after publishing, because only the published version says which months are still missing."""
+        summary, found = self._pipeline.summary, self._opener.found
+        if newest := newest_snapshot(self._pipeline.writer.store):
+            self._missing.learn(map(KnownNotice.from_row, newest.records(NOTICES)))
+        for lead, parsed, is_new in self._opener.rejections:
+            # A notice that cannot be read is news even if another copy served: next month's will be like it.
+            is_news = is_new and fail_on_any_new_rejection and (parsed.sha256 or lead.notice_id not in found)
+            matters = is_news or self._missing.may_be_one(lead.notice_id, lead.day)
+            (summary.rejected if matters else summary.skipped).append((parsed.name, parsed.rejection or ""))
+        for name, error in self._unopened.items():
+            if not any(gap.has_begun for gap in self._missing.gaps):
+                summary.notes.append(f"Warning: {name} could not be opened: {error}.")
+                continue
+            summary.rejected.append((name, f"it could not be opened, and a month is missing: {error}"))
+            if isinstance(error, SourceError):
+                summary.source_error = summary.source_error or str(error)
+        summary.notes += self._route_warnings()
 
     @property
     def _has_sign_of_site(self) -> bool:
         return bool(self._listing.notices) or self._downloads.has_seen_a_document
 
-    def _follow_listing(self) -> None:
-        self._listing.read_back_to(self._missing.gaps[-1])
-        leads: list[Lead] = []
-        for file in sorted(filter(self._is_worth_opening, self._listing.notices), key=self._urgency):
-            # A link that leaves the site is not followed, but the notice may still stand at its usual address.
-            if url := file.url or (file.notice_id and self._site.url_of(notice_pdf_path(file.notice_id))):
-                leads.append(Lead(Route.LISTING, url, file.notice_id, file.posted, file.stamp))
+    def _open_listed_files(self) -> None:
+        observer.get().step("Opening notices")
+        self._site.request_limit = self._request_limit - _REQUESTS_FOR_THE_WIDE_SEARCH
+        left: list[Lead] = []
+        for lead in sorted(self._listed_leads(), key=self._turn_of):
+            try:
+                self._open(lead)
+            except RequestLimitError:
+                left.append(lead)
+        if left:
+            self._ran_out = True
+            name = left[0].url + f" (and {len(left) - 1} more listed files)" * (len(left) > 1)
+            self._unopened[name] = RequestLimitError("the run had no requests left")
+
+    def _listed_leads(self) -> list[Lead]:
+        """A link that leaves the site is not followed, but its notice may still stand at the usual address."""
+        recent = [file for file in self._listing.notices if self._missing.is_recent(file.notice_id, file.day)]
+        files = {file.url: file for file in recent if file.url}
+        for file in (each for each in recent if not each.url):
+            if file.notice_id and (url := self._site.url_of(notice_pdf_path(file.notice_id))) not in files:
+                files[url] = file
             else:
-                cause = "its link leads off the site, and is not followed"
-                self._opener.failures.append(Failure(file.name, cause, None, _day_of(file)))
-        self._follow_stage("listed", lambda: leads, _REQUESTS_FOR_THE_LAST_STAGE)
+                self._unopened[file.name] = UnusableBodyError("its link leads off the site")
+        return [Lead(Route.LISTING, url, file.notice_id, file.posted, file.stamp) for url, file in files.items()]
 
-    def _is_worth_opening(self, file: ListedFile) -> bool:
-        """A listing may hold decades. Only its recent files matter, and known notices that may have been reissued."""
-        day, last = _day_of(file), self._missing.last
-        if last and day and day >= add_months(last, 1 + MONTHS_A_NOTICE_MAY_BE_LATE):
-            return False
-        is_recent = day is not None and day >= (self._missing.gaps[-1].before.month or date.min)
-        if known := self._missing.known.get(file.notice_id or ""):
-            return is_recent or (known.month or date.min) >= self._missing.first
-        return is_recent or any(gap.is_suggested_by(file.notice_id, day) for gap in self._missing.gaps)
+    def _turn_of(self, lead: Lead) -> tuple[str, tuple[int, int]]:
+        """Oldest first. Files that have failed come last, so that they cannot use up the requests run after run."""
+        visit = self._downloads.last_visit(lead.url)
+        return visit.at if visit and visit.failure else "", year_and_serial(lead.notice_id or "0-0")
 
-    def _urgency(self, file: ListedFile) -> tuple[bool, bool, tuple[int, int]]:
-        """The requests may not last, so the likeliest files come first, and among those the oldest."""
-        number = file.notice_id
-        is_new = number not in self._missing.known
-        is_a_rate_notice = is_new and bool(number) and any(entry.notice_id == number for entry in catalogue())
-        fits_a_gap = is_new and any(gap.is_suggested_by(number, None) for gap in self._missing.gaps)
-        return not (is_a_rate_notice and fits_a_gap), not fits_a_gap, year_and_serial(number) if number else (0, 0)
+    def _open(self, lead: Lead) -> bool:
+        """False if the address fails. Raises if the whole site does, or if the requests have run out."""
+        try:
+            self._opener.open(lead)
+        except (SourceError, UnusableBodyError) as error:
+            if lead.route is Route.LISTING:
+                self._downloads.remember(Visit.now(lead.url, failure=str(error)))
+            if not isinstance(error, BrokenAddressError | UnusableBodyError):
+                raise
+            self._unopened[lead.url] = error
+        self._tried[place_of(lead.url)] = lead.route
+        return lead.url not in self._unopened
+
+    def _guess(self) -> None:
+        if gaps := self._gaps_to_guess():
+            observer.get().step("Trying notice numbers and Bulletins")
+            overdue = describe_months(gap.months[0] for gap in gaps)
+            self._why_guessing = self._listing.problem or f"the listing gave no notice for {overdue}, which is overdue"
+            self._try_guesses(self._likely_leads, _REQUESTS_FOR_THE_WIDE_SEARCH)
+            if stop := self._try_guesses(self._wide_leads, requests_kept_back=0):
+                self._pipeline.write_state(_BOOKMARK, json.dumps({"possible": place_of(stop.url)}).encode())
 
     def _gaps_to_guess(self) -> list[Gap]:
         return [gap for gap in self._missing.gaps if gap.is_overdue or self._listing.problem]
-
-    def _guess(self) -> None:
-        if not (gaps := self._gaps_to_guess()):
-            return
-        overdue = describe_months(gap.months[0] for gap in gaps)
-        self._why_guessing = self._listing.problem or f"the listing gave no notice for {overdue}, which is overdue"
-        self._follow_stage("likely", self._likely_leads, _REQUESTS_FOR_THE_LAST_STAGE)
-        self._follow_stage("possible", self._possible_leads, requests_kept_back=0)
 
     def _likely_leads(self) -> list[Lead]:
         gaps = self._gaps_to_guess()[:_GAPS_SOUGHT_FIRST]
@@ -117,89 +144,62 @@ class Search:
             return [lead for lead in leads if lead.route is not Route.BULLETIN]
         return leads
 
-    def _possible_leads(self) -> list[Lead]:
-        likely = {lead.url for lead in self._likely_leads()}
-        possible = (lead for gap in self._missing.gaps if gap.is_overdue for lead in self._guesses.possible(gap))
-        return [lead for lead in possible if lead.url not in likely]
+    def _wide_leads(self) -> list[Lead]:
+        """Wherever an overdue notice could be, from where the last run stopped."""
+        leads = [lead for gap in self._missing.gaps if gap.is_overdue for lead in self._guesses.possible(gap)]
+        with suppress(ValueError, TypeError, KeyError):  # The bookmark may be absent, damaged or out of date.
+            bookmark = json.loads(self._pipeline.read_state(_BOOKMARK) or b"")["possible"]
+            start = [place_of(lead.url) for lead in leads].index(bookmark)
+            return leads[start:] + leads[:start]
+        return leads
 
-    def _follow_stage(self, stage: str, plan: Callable[[], list[Lead]], requests_kept_back: int) -> None:
-        """Follow a plan's leads, and guess afresh from each notice found, until the requests run out."""
-        leads = self._bookmarks.resume(stage, plan())
+    def _try_guesses(self, plan: Callable[[], list[Lead]], requests_kept_back: int) -> Lead | None:
+        """Follow a plan's leads, and guess afresh from each notice found. Returns where the requests ran out."""
+        leads = plan()
         while leads:
             lead, gaps = leads.pop(0), self._missing.gaps
-            is_listed = lead.route is Route.LISTING
-            observer.get().step("Opening notices" if is_listed else "Trying notice numbers and Bulletins")
+            is_held = lead.notice_id in self._missing.known or lead.bulletin in self._opener.bulletins_read
+            if is_held or place_of(lead.url) in self._tried:
+                continue
             kept_back = requests_kept_back + (0 if self._has_sign_of_site else _REQUESTS_FOR_A_SIGN)
             self._site.request_limit = self._request_limit - kept_back
             try:
-                self._opener.follow(lead)
+                if not self._open(lead):  # The whole route may be failing, so the other one goes first.
+                    leads.sort(key=lambda each: each.route is lead.route)
             except RequestLimitError:
-                self._bookmarks.stop_at(stage, lead)
                 self._ran_out = True
-                return
-            if self._missing.gaps != gaps and not is_listed:
+                return lead
+            if self._missing.gaps != gaps:
                 leads = [*self._likely_leads(), *plan()]
-        self._bookmarks.clear(stage)
+        return None
 
     def _seek_sign_of_site(self) -> None:
         """Ask for documents that must be there. If none is, then finding nothing new has proved nothing."""
-        newest, *older = map(self._guesses.copies_of, self._missing.newest_known()[:_KNOWN_NOTICES_TRIED_FOR_A_SIGN])
-        leads = dict.fromkeys([*newest, *islice(reversed(self._opener.opened_before), 2), *sum(older, list[Lead]())])
-        with suppress(RequestLimitError):
-            for lead in leads:
-                if not self._opener.has_given_up(lead.route) and self._is_there(lead):
+        self._site.request_limit = self._request_limit
+        known = self._missing.newest_known()[:_KNOWN_NOTICES_TRIED_FOR_A_SIGN]
+        for lead in dict.fromkeys(chain.from_iterable(map(self._guesses.copies_of, known))):
+            with suppress(BrokenAddressError, RequestLimitError):
+                if download := self._downloads.try_address(lead.url):
+                    if visit := self._downloads.last_visit(lead.url):  # With no listing, only this shows a reissue.
+                        self._opener.take(download, lead, visit)
                     return
-        listing = self._listing.problem or "the listing gave no notices"
         raise SourceError(
-            f"there is no sign of the IRS's site at {self._site.url_of('/')}: {listing}, and no notice or Bulletin "
-            "could be had, not even those known to exist. Check the address, or run `irs-rates doctor`."
+            f"there is no sign of the IRS's site at {self._site.url_of('/')}: {self._listing.problem}, and no notice "
+            "or Bulletin could be had, not even those known to exist. Check the address, or run `irs-rates doctor`."
         )
 
-    def _is_there(self, lead: Lead) -> bool:
-        """With no listing, this is also the one chance to see that the newest notice has been reissued."""
-        with suppress(BrokenAddressError):
-            if download := self._downloads.try_address(lead.url):
-                visit = self._downloads.last_visit(lead.url)
-                if lead.notice_id and visit and visit.notice_ids and visit.sha256 != sha256(download.content):
-                    self._opener.count(self._downloads.read(lead.url, download), lead)
-                return True
-        return False
-
-    def _report_failures(self, fail_on_any_new_trouble: bool) -> Failure | None:
-        """Judged last, since another route may have given the month. Returns an unreachable file that matters."""
-        summary, unreachable = self._pipeline.summary, None
-        for failure in self._opener.failures:
-            matters = self._missing.is_likely_one(failure.notice_id, failure.day)
-            # A notice that cannot be read is news even if another copy served: next month's will be like it.
-            is_made_good = failure.notice_id in self._opener.found and not failure.is_unreadable_notice
-            if failure.is_unreachable and matters:
-                unreachable = unreachable or failure
-            elif matters or (failure.is_new and fail_on_any_new_trouble and not is_made_good):
-                summary.rejected.append((failure.name, failure.cause))
-            else:
-                summary.skipped.append((failure.name, failure.cause))
-        return unreachable
-
-    def _report_routes(self) -> None:
-        notes, found = self._pipeline.summary.notes, self._opener.found
-        names = {Route.NUMBER: "the next notice numbers", Route.BULLETIN: "the Bulletins"}
-        tried = " and ".join(name for route, name in names.items() if route in self._opener.routes_tried)
-        if self._why_guessing and tried:
+    def _route_warnings(self) -> list[str]:
+        names, found = {Route.NUMBER: "the next notice numbers", Route.BULLETIN: "the Bulletins"}, self._opener.found
+        problem = self._listing.problem
+        if tried := " and ".join(name for route, name in names.items() if route in self._tried.values()):
             outcomes = [
                 f"{', '.join(notices)} {route.value}"
                 for route in names
                 if (notices := [notice for notice in found if found[notice] is route])
             ]
             outcome = f"It found {' and '.join(outcomes)}" if outcomes else "They gave no new rate notice"
-            notes.append(f"Warning: {self._why_guessing}, so this run tried {tried}. {outcome}.")
-        elif self._listing.problem:
-            notes.append(f"Warning: {self._listing.problem}.")
-        if self._ran_out:
-            notes.append(
-                f"Warning: the search stopped short, to keep within {MOST_REQUESTS} requests. "
-                "The next run goes on from there."
-            )
-
-
-def _day_of(file: ListedFile) -> date | None:
-    return file.posted and file.posted.date()
+            problem = f"{self._why_guessing}, so this run tried {tried}. {outcome}"
+        cut_short = (
+            f"the search stopped short, to keep within {MOST_REQUESTS} requests. The next run goes on from there"
+        )
+        return [f"Warning: {each}." for each in (problem, self._ran_out and cut_short) if each]

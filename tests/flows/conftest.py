@@ -14,7 +14,8 @@ from irs_rates.parsers.isolation.pool import ReaderPool
 from irs_rates.parsers.read import read_document
 from irs_rates.schemas.readings import Source
 from irs_rates.sources import catalogue
-from tests.support.documents import text_of
+from tests.support.stand_in_site import pdf_of
+from tests.support.wording import history
 
 
 class Reader:
@@ -56,8 +57,8 @@ def warehouse_with(tmp_path_factory):
     @cache
     def make(notice_id):
         folder = tmp_path_factory.mktemp("holding")
-        (folder / "notice.txt").write_text(text_of(notice_id), encoding="utf-8")
-        assert flows.ingest(folder / "notice.txt", folder / "warehouse").exit_status == 0
+        (folder / "notice.pdf").write_bytes(pdf_of(history()[notice_id]))  # the bytes that the site will serve
+        assert flows.ingest(folder / "notice.pdf", folder / "warehouse", both_engines=True).exit_status == 0
         return folder / "warehouse"
 
     return make

@@ -43,7 +43,8 @@ def outcomes(summary):
 )
 def test_each_era_is_asked_for_at_its_own_addresses(month, paths, backfill, site):
     summary = backfill(month)
-    assert (site.requests, summary.exit_status, summary.months[0].outcome) == (paths, 1, "missing")
+    assert [path for path in site.requests if not path.endswith("_irb")] == paths
+    assert (summary.exit_status, summary.months[0].outcome) == (1, "missing")
 
 
 def test_an_early_month_lands_from_its_bulletin(backfill, site):

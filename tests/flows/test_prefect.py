@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -30,7 +31,7 @@ def test_an_update_with_work_starts_prefect_despite_a_damaged_database_and_asks_
 ):
     Path("prefect.db").write_text("This is no database. " * 100)
     monkeypatch.setenv("PREFECT_HOME", str(Path.cwd()))
-    path = site.release(history()["2026-31"], posted="2026-08-01")
+    path = site.release(history()["2026-31"], posted=f"{date.today()}")
     result = irs_rates("update", "--base-url", site.url)
     assert result.returncode == 0 and "Published version 2" in result.stdout and "Starting Prefect" in result.stderr
     assert "Warning: Prefect cannot use" in result.stderr and "Traceback" not in result.stderr

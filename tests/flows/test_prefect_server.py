@@ -3,6 +3,7 @@
 import os
 import signal
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -63,7 +64,7 @@ def is_live(deployment):
 
 
 def test_going_from_schedule_to_a_work_pool_and_back_leaves_a_deployment_that_runs(api, site, default_warehouse):
-    site.release(history()["2026-31"], posted="2026-08-01")
+    site.release(history()["2026-31"], posted=f"{date.today()}")
     with scheduling(site) as process:
         assert api.run_to_its_end("monthly") == "COMPLETED", Path("schedule.log").read_text()
         stop(process, signal.SIGINT)
@@ -93,7 +94,7 @@ def test_going_from_schedule_to_a_work_pool_and_back_leaves_a_deployment_that_ru
     kept = ("work_pool_name", "paused", "schedules", "parameters", "job_variables")
     assert [api.deployment("monthly")[name] for name in kept] == [pooled[name] for name in kept]
 
-    site.release(history()["2026-26"], posted="2026-08-02")
+    site.release(history()["2026-26"], posted=f"{date.today()}")
     worker = ("prefect", "worker", "start", "--pool", "irs-rates")
     with running(*worker, log="worker.log", env=os.environ | {"IRS_RATES_BASE_URL": site.url}):
         assert api.run_to_its_end("monthly") == "COMPLETED", Path("worker.log").read_text()
@@ -136,7 +137,7 @@ def test_a_server_that_needs_a_login_ends_the_run_with_a_summary(api, site, defa
 
 
 def update_while_the_server_fails(site, fail):
-    site.release(history()["2026-31"], posted="2026-08-01")
+    site.release(history()["2026-31"], posted=f"{date.today()}")
     with running("irs-rates", "update", "--base-url", site.url, log="update.log") as process:
         wait_for(lambda: site.requests or process.poll() is not None)
         fail()

@@ -16,7 +16,7 @@ from tests.support.stand_in_site import LISTING, NOT_FOUND_PAGE, unrelated_pdf
 from tests.support.wording import history
 
 FEBRUARY, MARCH, APRIL, MAY = (history()[notice] for notice in ("2026-14", "2026-19", "2026-26", "2026-31"))
-MARCH_PDF = notice_pdf_path("2026-19")
+FEBRUARY_PDF, MARCH_PDF = notice_pdf_path("2026-14"), notice_pdf_path("2026-19")
 BEFORE_MARCH_IS_DUE, MARCH_IS_OVERDUE = "2026-03-20", "2026-03-28"
 REFUSAL = (403, {}, b"Access Denied")
 
@@ -82,6 +82,26 @@ def test_with_no_listing_a_run_catches_up_and_the_next_opens_nothing_twice(febru
     assert opened & set(site.requests) == {notice_pdf_path("2026-31")}  # the sign that the site is still there
 
 
+def test_a_failing_number_hides_neither_the_numbers_after_it_nor_the_bulletins(february, site, update_on):
+    site.has_listing = False
+    site.release(MARCH)
+    site.always = {notice_pdf_path(number): (500, {}, b"") for number in ("2026-15", "2026-16")}
+    summary = update_on(BEFORE_MARCH_IS_DUE)
+    assert (summary.exit_status, summary.notices) == (0, ["2026-19"])
+    site.always = {notice_pdf_path(f"2026-{number}"): (500, {}, b"") for number in range(99)}
+    site.print_bulletin("2026-18", APRIL, forms=["html"])
+    assert update_on("2026-04-28").notices == ["2026-26"]
+
+
+def test_a_bulletins_page_may_answer_only_in_lower_case(holding, site, update_on):
+    holding("2026-14")
+    site.has_listing = False
+    site.print_bulletin("2026-15", MARCH, forms=["html"])
+    site.files = {"/irb/2026-15_irb": site.files[bulletin_html_path("2026-15")]}
+    summary = update_on(MARCH_IS_OVERDUE)
+    assert (summary.exit_status, summary.notices) == (0, ["2026-19"])
+
+
 @pytest.mark.parametrize("form", ["html", "pdf"])
 def test_a_site_with_only_bulletins_lands_the_months(form, holding, site, update_on):
     holding("2026-14")
@@ -127,7 +147,7 @@ def test_every_real_notice_since_2007_stood_at_a_likely_number_and_in_a_bulletin
 def test_a_stale_listing_is_believed_until_a_notice_is_overdue(february, site, update_on):
     site.release(MARCH)
     site.rows = site.rows[1:]
-    assert (update_on(BEFORE_MARCH_IS_DUE).notes, site.requests) == ([], [LISTING])
+    assert (update_on(BEFORE_MARCH_IS_DUE).notes, site.requests) == ([], [LISTING, FEBRUARY_PDF])
     summary = update_on(MARCH_IS_OVERDUE)
     assert (summary.exit_status, summary.notices) == (0, ["2026-19"]) and "overdue" in warning_in(summary)
 
@@ -141,7 +161,7 @@ def test_a_listed_link_to_another_host_is_sought_at_its_usual_address(february, 
     site.release(MARCH)
     site.rows[0]["href"] = "http://127.0.0.1:9/files/n-26-19.pdf"
     summary = update_on(BEFORE_MARCH_IS_DUE)
-    assert (summary.exit_status, summary.notices, site.downloads()) == (0, ["2026-19"], [MARCH_PDF])
+    assert (summary.exit_status, summary.notices, site.downloads()) == (0, ["2026-19"], [FEBRUARY_PDF, MARCH_PDF])
 
 
 def test_a_dead_link_stops_failing_runs_when_another_route_gives_the_notice(february, site, update_on):
@@ -198,7 +218,8 @@ def test_a_flood_of_listed_notices_is_opened_over_two_runs_and_none_twice(februa
     site.release(MARCH, "n-26-150.pdf")
     first = update_on(BEFORE_MARCH_IS_DUE)
     opened = site.downloads()
-    assert (first.exit_status, first.notices) == (0, []) and "stopped short" in first.notes[-1]
+    assert (first.exit_status, first.notices) == (1, []) and "stopped short" in first.notes[-1]
+    assert f"and {len(site.rows) - len(opened) - 1} more listed files" in first.rejected[0][0]
     assert update_on(BEFORE_MARCH_IS_DUE).notices == ["2026-19"] and not set(opened) & set(site.downloads())
 
 

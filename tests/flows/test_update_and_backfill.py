@@ -1,6 +1,7 @@
 """The runs that fetch, as plain functions, against a stand-in irs.gov."""
 
 import random
+import shutil
 import subprocess
 import sys
 from datetime import date
@@ -13,7 +14,7 @@ from irs_rates.flows.commands import backfill as past_months
 from irs_rates.flows.steps.pipeline import Pipeline
 from irs_rates.sources.catalogue import catalogue
 from irs_rates.warehouse import Warehouse
-from tests.support.documents import rate_files, saved
+from tests.support.documents import rate_files
 from tests.support.stand_in_site import LISTING, NOT_FOUND_PAGE, unrelated_pdf
 from tests.support.typesetting import as_html, as_pdf
 from tests.support.wording import blocks_of, history, plus, reference_without, with_values
@@ -23,9 +24,9 @@ MAY_PDF = "/pub/irs-drop/n-26-31.pdf"
 
 
 @pytest.fixture
-def update(site, reader):
+def update(site, reader, warehouse_with):
     """On a warehouse that holds February's notice."""
-    flows.ingest(saved(FEBRUARY))
+    shutil.copytree(warehouse_with("2026-14"), "irs-rates-data")
     site.release(FEBRUARY)
     return lambda today=date(2026, 5, 20): flows.update(base_url=site.url, today=today)
 
@@ -36,8 +37,10 @@ def outcomes(summary):
 
 def test_an_empty_warehouse_starts_from_the_bundled_history(site, bootstrapped):
     site.release(MAY)
-    summary = flows.update(base_url=site.url, today=date(2026, 6, 20))
-    assert (summary.exit_status, summary.version, site.downloads()) == (0, 1, [])
+    site.release(history()[catalogue()[-1].notice_id])
+    summary = flows.update(base_url=site.url, today=date(2026, 10, 20))
+    assert (summary.exit_status, summary.version, len(site.downloads())) == (0, 1, 1)
+    assert "1 notice(s) confirm the bundled figures." in summary.notes
     assert rate_files("irs-rates-data") == rate_files(bootstrapped)
 
 
@@ -53,7 +56,7 @@ def test_update_pages_as_far_as_it_must_and_catches_up_and_then_has_nothing_to_d
     site.post("n-25-01.pdf", b"on a page too old to be read", "2025-01-10")
     summary = update()
     assert (summary.exit_status, summary.notices, len(summary.skipped)) == (0, ["2026-19", "2026-26", "2026-31"], 1)
-    assert site.requests.count(LISTING) == 3 and len(site.downloads()) == 4
+    assert site.requests.count(LISTING) == 3 and len(site.downloads()) == 5
     assert set(Warehouse().pandas("notices").engine.dropna()) == {"both"}
 
     program = f"""
@@ -139,7 +142,8 @@ def test_backfill_falls_back_to_the_bulletin_and_ends_with_a_table(site):
     site.files[paths["2026-26"][2]] = as_pdf(blocks_of(APRIL))
     site.release(MAY)
     summary = flows.backfill("Feb 2026", "5/2026", base_url=site.url)
-    assert site.downloads() == [*paths["2026-14"], *paths["2026-19"][:2], *paths["2026-26"], MAY_PDF]
+    asked = [path for path in site.downloads() if not path.endswith("_irb")]
+    assert asked == [*paths["2026-14"], *paths["2026-19"][:2], *paths["2026-26"], MAY_PDF]
     assert outcomes(summary) == [
         ("2026-02", "missing"),
         ("2026-03", "landed"),

@@ -27,7 +27,7 @@ def unrelated_pdf(number):
 
 
 @cache
-def _pdf_of(reading):
+def pdf_of(reading):
     return as_pdf(blocks_of(reading))
 
 
@@ -86,7 +86,7 @@ class StandInSite:
     def release(self, reading, name=None, posted=None):
         name = name or notice_pdf_path(reading.notice_id).rpartition("/")[2]
         posted = posted or f"{reading.applicable_month:%Y-%m}-14"
-        return self.post(name, _pdf_of(reading), posted, f"N-{reading.notice_id}")
+        return self.post(name, pdf_of(reading), posted, f"N-{reading.notice_id}")
 
     def print_bulletin(self, number, *readings, forms=("html", "pdf")):
         blocks = [Block("title", f"Bulletin No. {number}"), *(block for each in readings for block in blocks_of(each))]
