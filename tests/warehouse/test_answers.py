@@ -38,9 +38,11 @@ def test_a_standard_premium_takes_unblended_spot_rates_and_a_small_plan_those_of
     assert warehouse.premium("2026-07-01", small_plan=True) == warehouse.premium("2025-07-01")
 
 
-def test_a_small_plans_premium_for_2008_says_why_there_are_no_rates(warehouse):
-    with pytest.raises(NotHeldError, match="a small plan would value plan year 2007"):
-        warehouse.premium("2008-01-01", small_plan=True)
+def test_a_small_plan_values_the_year_before_only_from_2014(warehouse):
+    assert rates(warehouse.premium("2010-01-01", small_plan=True)) == (2.35, 5.65, 6.45)
+    for start, valued in (("2008-01-01", "2008-01-01"), ("2013-12-01", "2013-12-01"), ("2014-01-01", "2013-01-01")):
+        for method in ("standard", "alternative"):
+            assert warehouse.premium(start, small_plan=True, method=method) == warehouse.premium(valued, method=method)
 
 
 def test_an_alternative_premium_follows_the_plans_funding_choices_with_no_corridor(warehouse):

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from ...schemas.errors import NotHeldError, UsageError
-from ...schemas.law import FIRST_PLAN_YEAR
+from ...schemas.errors import UsageError
 from ...schemas.months import add_months
 from ...schemas.tables import SPOT
 from .answers import CurveAnswer, RatesAnswer
@@ -14,6 +13,7 @@ from .law_in_use import corridor_for
 from .plan_dates import ONE_DAY, plan_year_holding, valuation_on
 
 METHODS = ("standard", "alternative")
+_FIRST_YEAR_OF_THE_SMALL_PLAN_LOOKBACK = 2014  # 29 CFR 4006.2, as amended by 79 FR 13547
 
 
 def premium_rates(
@@ -22,17 +22,17 @@ def premium_rates(
     """`start` is the first day of the plan year for which the premium is paid."""
     if method not in METHODS:
         raise UsageError(f"the premium method is {' or '.join(METHODS)}, not {method!r}")
-    first_day, last_day = plan_year_holding(start - ONE_DAY if small_plan else start, start)
+    looks_back = small_plan and start.year >= _FIRST_YEAR_OF_THE_SMALL_PLAN_LOOKBACK
+    first_day, last_day = plan_year_holding(start - ONE_DAY if looks_back else start, start)
     notes: tuple[str, ...] = ()
-    if small_plan:
-        if start.year == FIRST_PLAN_YEAR:
-            raise NotHeldError(
-                f"not held: a small plan would value plan year {first_day.year}, but segment rates begin with "
-                f"{start.year}. Leave out --small-plan to value plan year {start.year} itself."
-            )
+    if looks_back:
         notes = (
             f"A small plan normally values the plan year before the one that it pays for: here, plan year "
             f"{first_day.year}. Leave out --small-plan if it values plan year {start.year} itself.",
+        )
+    elif small_plan:
+        notes = (
+            f"Before {_FIRST_YEAR_OF_THE_SMALL_PLAN_LOOKBACK}, a small plan too valued the year that it paid for.",
         )
     if method == "standard":
         if valuation_date or any(choices):
