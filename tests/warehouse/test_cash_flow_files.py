@@ -121,6 +121,7 @@ def test_dates_are_read_as_excel_writes_them(written, day):
         ("t,amount\nyears,($000)\n1,5\n", [(1, 5)], "not scaled"),
         ("t,amount\n-,USD\n1,5\n", [(1, 5)], "Row 2 was read as the columns' units"),
         *((f"Time ({unit}),amount\n18,5\n", [(1.5, 5)], "read as months") for unit in ("months", "mo", "m")),
+        ("Time in months (end of month),amount\n18,5\n", [(1.5, 5)], "read as months"),
         ("Year (mid-year),amount\n1,5\n", [(1, 5)], "with nothing added"),
         ("year,amount\n26,5\n", [(26, 5)], "If 26 is a calendar year, give dates"),
         ("t,Monthly payment\n1,5\n", [(1, 5)], "counted as one payment"),
@@ -174,6 +175,12 @@ def test_what_was_assumed_is_said(content, payments, note):
         ("date,amount\n2026,5\n", "row 2: 2026 looks like a calendar year"),
         ("t\tamount\n5,125\t5\n", "If its comma marks decimals, give --decimal comma"),
         ("time,amount\n46023,5\n", "call the column 'date'"),
+        *(
+            (f"{name},amount\n5,100\n25,100\n", "could count years or months")
+            for name in ("Time in years (end of month)", "Year (m)", "t (yrs/months)", "Time (mid-month)")
+        ),
+        ("Year,amount\nmonths,$\n5,100\n", "could count years or months"),
+        ("Time (months),amount\n5 years,100\n", "could count years or months"),
         *((f"time ({unit}),amount\n30,5\n", "is not in years") for unit in ("days", "d", "qtrs", "half-years", "age")),
         ("t,amount\n1,5\n2,6\n3,7\n6,18\n", "row 5: its time and its amount are each the sum of those above"),
         ("t,amount,kind\n1,5,a\n2,5,a\n,10,lump sum paid\n", "row 4: it has no time"),

@@ -34,8 +34,9 @@ def workbook(**sheets):
     return "flows.xlsx"
 
 
-def with_formulas(*results):
+def with_formulas(*results, mode="auto"):
     with xlsxwriter.Workbook("flows.xlsx") as book:
+        book.set_calc_mode(mode)
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, ["time", "amount"])
         sheet.write_row(1, 0, [1, 100])
@@ -78,13 +79,39 @@ def test_a_formula_counts_only_with_its_saved_result():
         value(workbook(Flows=[["t", "amount"], [1, 100], ["=A2+1", "=B2*2"]]))
 
 
-def test_a_workbook_that_understates_its_size_loses_no_row():
+def test_in_manual_calculation_a_zero_is_no_result_and_other_results_may_be_stale():
+    with pytest.raises(CashFlowError, match=r"row 3: the amount is a formula, '=B2\*2', with no saved result"):
+        value(with_formulas(2, 0, mode="manual"))
+    assert any("may be stale" in note for note in value(with_formulas(2, 200, mode="manual")).notes)
+
+
+def test_a_serial_number_counts_from_the_workbooks_own_first_day():
+    with xlsxwriter.Workbook("flows.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["date", "amount"])
+        sheet.write_row(1, 0, [(date(2031, 1, 1) - date(1904, 1, 1)).days, 5])
+        sheet.write_row(2, 0, [date(2032, 1, 1)], book.add_format({"num_format": "yyyy-mm-dd"}))
+        sheet.write(2, 1, 6)
+    assert read("flows.xlsx") == [(5, 5), (6, 6)]
+
+
+def rewritten(before, after):
     with zipfile.ZipFile(workbook(Flows=[["t", "amount"], [1, 5], [2, 6]])) as old:
-        assert b"A1:B3" in old.read("xl/worksheets/sheet1.xml")
-        with zipfile.ZipFile("understated.xlsx", "w") as new:
+        assert any(before in old.read(name) for name in old.namelist())
+        with zipfile.ZipFile("rewritten.xlsx", "w") as new:
             for name in old.namelist():
-                new.writestr(name, old.read(name).replace(b"A1:B3", b"A1:B2"))
-    assert read("understated.xlsx") == [(1, 5), (2, 6)]
+                new.writestr(name, old.read(name).replace(before, after))
+    return "rewritten.xlsx"
+
+
+def test_a_workbook_that_understates_its_size_loses_no_row():
+    assert read(rewritten(b"A1:B3", b"A1:B2")) == [(1, 5), (2, 6)]
+
+
+def test_a_strict_workbook_is_refused_as_such():
+    strict = rewritten(b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main")
+    with pytest.raises(CashFlowError, match=r"rewritten\.xlsx is a Strict Open XML workbook; save it as"):
+        value(strict)
 
 
 def test_hidden_rows_and_figures_beside_the_table_are_named():

@@ -55,7 +55,7 @@ def _fault_of_amount(cell: str, amount: float) -> str:
 
 def _unreadable(what: str, cell: str, expected: str) -> str:
     if cell.startswith("="):
-        return f"the {what} is a formula, {quoted(cell)}, with no saved result. Open the file in Excel and save it"
+        return f"the {what} is a formula, {quoted(cell)}, with no saved result. Calculate it in Excel, and save as CSV"
     if role_of(cell) == what:
         return "it repeats the header. Keep one table to a file"
     return f"the {what} {quoted(cell)} is not {expected}"

@@ -19,7 +19,8 @@ def _set_of(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_TIME_WORDS = _set_of("time times t year years yr yrs")
+_YEAR_WORDS = _set_of("year years yr yrs")
+_TIME_WORDS = _YEAR_WORDS | _set_of("time times t")
 _DATE_WORDS = _set_of("date dates paydate")
 _AMOUNT_WORDS = _set_of("amount amounts amt payment payments cashflow cashflows cf")
 # Words that leave a name's meaning as it was. 'Payment date' says when; 'Birth date' and 'Valuation date' do not.
@@ -34,6 +35,7 @@ _UNITS = _DATE_FORMATS | _MONEY_WORDS | _MONTH_WORDS | _set_of("in years year yr
 _MONTHS_IN_A_YEAR = 12
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _FROM_THE_VALUATION_DATE = re.compile(r"\b(?:from|since|after) (?:the )?val(?:uation)?(?: date)?")
+_POINT_IN_A_MONTH = re.compile(r"\b(?:(?:end|start|beginning|middle|mid) (?:of )?(?:the |each )?month|month end)\b")
 
 
 class Header(NamedTuple):
@@ -118,14 +120,22 @@ def _names_an_amount(words: list[str]) -> bool:
     return bool(nouns) and nouns[-1] in _AMOUNT_WORDS
 
 
-def units_in_a_year(sheet: Sheet, name: str) -> int:
+def units_in_a_year(sheet: Sheet, name: str, cells_say_years: bool) -> int:
     """What a column of times counts, from its name: 1 for years, 12 for months. Any other unit is refused."""
-    words = set(_FROM_THE_VALUATION_DATE.sub("", " ".join(words_of(name))).split())
+    plain = _FROM_THE_VALUATION_DATE.sub("", " ".join(words_of(name)))
+    words = set(plain.split())
     if words & _NOT_YEARS_AWAY:
         raise CashFlowError(
             f"{sheet.name}: the column {quoted(name)} is not in years from the valuation date; give those, or dates"
         )
     if words & _MONTH_WORDS:
+        # 'End of month' says when a payment falls, and not what the column counts.
+        names_years = cells_say_years or words & {*_YEAR_WORDS, "y"}
+        if names_years or _MONTH_WORDS.isdisjoint(_POINT_IN_A_MONTH.sub("", plain).split()):
+            raise CashFlowError(
+                f"{sheet.name}: the column {quoted(name)} could count years or months; "
+                "head it 'Time (years)' or 'Time (months)'"
+            )
         sheet.notes.append(f"The column {quoted(name)} was read as months, twelve to the year.")
         return _MONTHS_IN_A_YEAR
     if not words <= _TIME_WORDS | _QUALIFIERS | _PREPOSITIONS:

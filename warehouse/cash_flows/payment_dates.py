@@ -16,6 +16,7 @@ from .sheet import Layout, Sheet, quoted
 Days = NDArray[np.datetime64]
 DATE_ORDERS = {"mdy": "month first", "dmy": "day first"}
 _MONTHS_IN_A_YEAR = 12
+_FROM_1900_TO_1904 = np.timedelta64(1462, "D")
 _ORDER_IN_A_NAME = {"mdy": re.compile(r"mm?\W?dd?\W?yy"), "dmy": re.compile(r"dd?\W?mm?\W?yy")}
 
 
@@ -53,6 +54,8 @@ def read_dates(sheet: Sheet, column: Column, valuation_date: date, layout: Layou
     century = valuation_date.year - valuation_date.year % 100
     values = np.full(len(texts), np.datetime64("NaT"), "datetime64[D]")
     values[list(dates)] = _days([each.written for each in dates.values()], century, order)
+    if sheet.counts_from_1904:
+        values[[code for code, each in dates.items() if each.written.is_serial_number]] += _FROM_1900_TO_1904
     for code, each in dates.items():
         if each.written.is_serial_number or (each.written.year or 0) < 100:
             kind = "as Excel's serial numbers" if each.written.is_serial_number else f"in the {century}s"

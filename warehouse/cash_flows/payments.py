@@ -57,7 +57,7 @@ def read_payments(source: object, valuation_date: date | None, layout: Layout) -
     if written_times:
         times = read_numbers(sheet, columns.when, written_times, written_amounts, layout)
         times[written_times.is_dash] = np.nan
-        times /= units_in_a_year(sheet, columns.when.name)
+        times /= units_in_a_year(sheet, columns.when.name, bool(written_times.cells_by_unit()))
     elif dates_from:
         days = read_dates(sheet, columns.when, dates_from, layout, written_amounts.looks_european())
         times = (days - np.datetime64(dates_from)) / np.timedelta64(1, "D") / _DAYS_IN_A_YEAR  # only for the checks

@@ -81,6 +81,7 @@ class Sheet:
     first_row: int  # the number, as a spreadsheet would show it, of the row under the header
     titles: Sequence[Sequence[str]] = ()  # the rows above the header
     separator: str | None = None  # of a text file
+    counts_from_1904: bool = False  # True of a workbook whose serial numbers for dates start there, not in 1900
     notes: list[str] = field(default_factory=list[str])  # each step of reading adds what it assumed
 
     def error(self, at: int, cause: str) -> CashFlowError:

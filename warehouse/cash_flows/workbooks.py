@@ -22,6 +22,8 @@ MAX_UNPACKED_MEGABYTES = 50
 _EXCELS_LAST_ROW = 1_048_576
 _COLUMNS_SEARCHED = 256
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_CALCULATED_BY_HAND = re.compile(rb"""calcMode=["']manual|calc(?:OnSave|Completed)=["'](?:0|false)""")
+_STRICT_OPEN_XML = b"purl.oclc.org/ooxml/spreadsheetml"
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\bhidden=["'](?:1|true)[^<>]*""")
 _ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
 
@@ -47,7 +49,9 @@ def _read(name: str, content: bytes, layout: Layout) -> Sheet:
             )
         if "xl/workbook.xml" not in archive.namelist():
             raise CashFlowError(f"{name} is a zip file, but not an .xlsx workbook; save it as .xlsx or CSV")
-        is_uncalculated = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
+        settings = archive.read("xl/workbook.xml")
+    if _STRICT_OPEN_XML in settings:
+        raise CashFlowError(f"{name} is a Strict Open XML workbook; save it as an ordinary Excel workbook, or as CSV")
     values: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     title, head, header = _choose_sheet(name, values, layout)
     where = f"{name}, sheet {title!r}"
@@ -58,12 +62,15 @@ def _read(name: str, content: bytes, layout: Layout) -> Sheet:
     width = max(map(len, (_trimmed(header.names), *rows)))
     require_within_limits(where, len(rows), width)
     rows = [row + (None,) * (width - len(row)) for row in rows]
+    notes = [f"Of the workbook's sheets, only {title!r} was read."] if len(values.worksheets) > 1 else []
     if any(_is_formula(cell) for row in rows for cell in row):
+        if is_by_hand := _CALCULATED_BY_HAND.search(settings):
+            notes.append("The workbook is in manual calculation mode, so its formulas' saved results may be stale.")
+        is_uncalculated = bool(is_by_hand or _NEVER_CALCULATED.search(settings))
         rows = _with_results(rows, _rows(values[title], first_row, width, values_only=False), is_uncalculated)
     columns = [cells_of([row[at] for row in rows]) for at in range(width)]
-    notes = [f"Of the workbook's sheets, only {title!r} was read."] if len(values.worksheets) > 1 else []
     names = (header.names + [""] * width)[:width]
-    sheet = Sheet(where, names, columns, first_row, head[: header.position], notes=notes)
+    sheet = Sheet(where, names, columns, first_row, head[: header.position], None, values.epoch.year == 1904, notes)
     hidden = [at for number in _hidden_rows(values[title]) if 0 <= (at := number - first_row) < len(rows)]
     if hidden := [at for at in hidden if _trimmed(rows[at])]:
         sheet.notes.append(f"Hidden or filtered out, but read all the same: {sheet.rows_named(np.array(hidden))}.")
@@ -86,6 +93,8 @@ def _hidden_rows(sheet: Any) -> list[int]:
 
 
 def _choose_sheet(name: str, workbook: Any, layout: Layout) -> tuple[str, list[list[str]], Header]:
+    if not workbook.worksheets:
+        raise CashFlowError(f"{name} has no worksheet that can be read; save the payments as CSV")
     wanted = layout.sheet and layout.sheet.casefold()
     sheets = [each for each in workbook.worksheets if wanted in (None, each.title.strip().casefold())]
     if not sheets:
@@ -123,7 +132,7 @@ def _is_formula(cell: object) -> bool:
 def _with_results(rows: list[Row], saved: Iterator[Any], is_uncalculated: bool) -> list[Row]:
     """Puts each formula's saved result in its place. One with no result stays as text, to be refused if it is needed.
 
-    Libraries that write workbooks save no result, or save 0 and ask Excel to calculate when it opens the file.
+    Libraries that write workbooks save no result, or save 0 and leave the calculating to Excel.
     """
 
     def result(written: object, cell: Any) -> object:
