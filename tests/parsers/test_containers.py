@@ -8,6 +8,10 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import threading
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -44,6 +48,26 @@ def unpacked(content):
 
 def flipped(content, position):
     return content[:position] + bytes([content[position] ^ 0x55]) + content[position + 1 :]
+
+
+def test_a_zip_may_have_backslashes_as_powershell_writes_them():
+    members = {"b\\": b"", "a.pdf": PDF, "b\\c.txt": TEXT, "b\\Thumbs.db": b"\0"}
+    assert unpacked(zipped(members)) == {"in/a.pdf": PDF, "in/b/c.txt": TEXT}
+
+
+def test_no_two_threads_read_a_zip_at_once(monkeypatch):
+    Path("in").write_bytes(zipped(BOTH))
+    inputs, meeting, read = find_inputs("in"), threading.Barrier(2, timeout=0.2), zipfile.ZipExtFile.read
+
+    def wait_for_the_other_and_read(stream, count):
+        with suppress(threading.BrokenBarrierError):
+            meeting.wait()
+        return read(stream, count)
+
+    monkeypatch.setattr(zipfile.ZipExtFile, "read", wait_for_the_other_and_read)
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(lambda each: each.load(), inputs)) == [PDF, TEXT]
+    assert meeting.broken
 
 
 @pytest.mark.parametrize("compress", COMPRESSORS.values(), ids=COMPRESSORS)

@@ -13,7 +13,8 @@ from ...limits import MAX_EXPANDED_BYTES, MAX_MEMBERS, MEGABYTE
 
 HEAD_BYTES = 512  # a tar's header, which is the longest that a container is told by
 _CONTAINERS_KEPT = 3
-_unpacking = threading.RLock()
+# One lock for all containers, since reading one may mean reading the one that holds it.
+unpacking_lock = threading.RLock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class File:
     def open(self) -> BinaryIO:
         if self.path:
             return self.path.open("rb")
-        with _unpacking:  # Threads that want the same container wait for one copy of it.
+        with unpacking_lock:  # Threads that want the same container wait for one copy of it.
             return io.BytesIO(_recently_read(self))
 
 

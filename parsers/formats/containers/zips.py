@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from lzma import LZMAError
 
 from ...document import RejectedDocumentError
-from .files import HEAD_BYTES, Budget, File, documents_among, unreadable
+from .files import HEAD_BYTES, Budget, File, documents_among, unpacking_lock, unreadable
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, OSError, NotImplementedError, ValueError)
 _OFFICE_MARKERS = {"[Content_Types].xml", "META-INF/manifest.xml"}
@@ -29,6 +29,8 @@ def files_in_zip(archive: File, budget: Budget) -> list[File]:
         raise RejectedDocumentError("a Word or spreadsheet file; save it as PDF or text")
     # The stated sizes can be trusted: reading stops at them.
     budget.spend("zip", sum(member.file_size for member in members), len(members))
+    for member in members:  # PowerShell's Compress-Archive has written Windows' own separator.
+        member.filename = member.filename.replace("\\", "/")
     in_order = sorted(members, key=lambda member: member.filename)
     return documents_among((_as_file(archive, each) for each in in_order if not each.filename.endswith("/")), "zip")
 
@@ -47,7 +49,8 @@ def _read(archive: File, member: zipfile.ZipInfo, count: int) -> bytes:
     if member.compress_type not in _METHODS:
         raise RejectedDocumentError("compressed in the zip by a method that Python cannot read; unzip it first")
     try:
-        with _open(archive).open(member) as stream:
+        # Threads that read one ZipFile at once fail at random on Python 3.12.0 to 3.12.8 (CPython issue 127847).
+        with unpacking_lock, _open(archive).open(member) as stream:
             return stream.read(count)
     except _DAMAGE as error:
         raise RejectedDocumentError(f"damaged in the zip ({str(error) or 'its data ends early'})") from error
