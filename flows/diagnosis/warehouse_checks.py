@@ -8,7 +8,7 @@ from pathlib import Path
 from ...schemas.errors import IrsRatesError
 from ...warehouse.storage.location import Location, open_store
 from ...warehouse.storage.snapshot import newest_snapshot
-from ...warehouse.storage.store import Permission, StorageError, StorageUnreachableError, Store
+from ...warehouse.storage.store import Permission, StorageError, Store
 from ..steps.progress import observer
 from .report import Check
 
@@ -63,11 +63,11 @@ def _permission_check(permission: Permission, location: str) -> Check:
             return Check(name, "warning", detail, _IF_OVERRIDDEN)
         return Check(name, "ok", "allowed")
     if permission.unreachable:
-        return Check(name, "FAILED", permission.error, _IF_UNREACHABLE, StorageUnreachableError.exit_status)
+        return Check(name, "FAILED", permission.error, _IF_UNREACHABLE, permission.exit_status)
     if not is_on_s3:
         return Check(name, "FAILED", permission.error, _IF_DENIED_ON_DISK)
     outcome = "warning" if permission.name == "delete" else "FAILED"
-    return Check(name, outcome, permission.error, _IF_DENIED_ON_S3[permission.name])
+    return Check(name, outcome, permission.error, _IF_DENIED_ON_S3[permission.name], permission.exit_status)
 
 
 def _is_marked_read_only(folder: str) -> bool:

@@ -53,10 +53,28 @@ def test_a_writer_needs_get_put_and_list_and_a_reader_only_get_and_list(s3, cli)
     assert cli("verify", "--warehouse", location).status == 0
 
     result = cli("ingest", FIXTURES / "2026-26.html", "--warehouse", location)
-    assert result.status == 1 and f"cannot write {location}/archive/" in result.err
+    assert result.status == 3 and f"cannot write {location}/archive/" in result.err
     assert "access was denied" in result.err and SECRET not in result.err
     s3.denied = {"Get"}
     assert "access was denied" in cli("status", "--warehouse", location).err
+
+
+@pytest.mark.parametrize(
+    ("reply", "status", "cause"),
+    [
+        (None, 3, "could not be reached"),
+        ((503, {}, b"<Error><Code>SlowDown</Code></Error>"), 3, "busy or failing (SlowDown)"),
+        ((502, {}, b""), 3, "busy or failing (502 Bad Gateway)"),
+        ((400, {}, b"<Error><Code>ExpiredToken</Code></Error>"), 3, "access was denied (ExpiredToken)"),
+        ((404, {}, b"<Error><Code>NoSuchBucket</Code></Error>"), 1, "NoSuchBucket"),
+    ],
+)
+def test_a_store_that_refuses_us_or_is_down_is_exit_3(reply, status, cause, site, cli, monkeypatch):
+    if reply:
+        site.absent = reply
+        monkeypatch.setenv("AWS_ENDPOINT_URL", site.url)
+    result = cli("status", "--warehouse", "s3://rates/x")
+    assert result.status == status and cause in result.err, result.err
 
 
 def test_folder_markers_of_any_kind_anywhere_change_nothing(s3, publish):
@@ -158,7 +176,7 @@ def test_a_private_authority_is_trusted_once_it_is_named(monkeypatch, cli, varia
     with serving_tls() as s3:
         monkeypatch.setenv("AWS_ENDPOINT_URL", s3.url)
         result = cli("status", "--warehouse", s3.new_location())
-        assert result.status == 1 and "certificate is not trusted" in result.err and "AWS_CA_BUNDLE" in result.err
+        assert result.status == 3 and "certificate is not trusted" in result.err and "AWS_CA_BUNDLE" in result.err
         monkeypatch.setenv(variable, path)
         assert refused(s3.new_location()) == {}
 

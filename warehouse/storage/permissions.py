@@ -23,7 +23,8 @@ class Trial:
         try:
             action()
         except StorageError as error:
-            self._results[name] = Permission(name, str(error), unreachable=isinstance(error, StorageUnreachableError))
+            is_unreachable = isinstance(error, StorageUnreachableError)
+            self._results[name] = Permission(name, str(error), True, is_unreachable, error.exit_status)
             return False
         if self._results[name].error is None:  # A permission tried in several places must hold in all of them.
             self._results[name] = Permission(name)

@@ -11,7 +11,7 @@ from typing import Any
 
 from obstore import exceptions, store
 
-from ...schemas.errors import UsageError
+from ...schemas.errors import SourceError, UsageError
 from .store import StorageError, StorageUnreachableError
 
 RETRIES = 5
@@ -33,12 +33,16 @@ _CERTIFICATE_FAULTS = {
 }
 _CREDENTIALS_REQUEST = re.compile(r"/latest/api/token|/latest/meta-data/")
 _NO_ANSWER = re.compile(r"error sending request|timed out|error decoding response body|body error", re.IGNORECASE)
+_REFUSAL = re.compile(r"\b40[13] (?:Forbidden|Unauthorized)|AccessDenied|(?:Expired|Invalid)Token")
+_OUTAGE = re.compile(r"\b(?:429 Too|500 Internal|502 Bad|503 Service|504 Gateway) [\w ]+")
 _NETWORK_CAUSE = re.compile(r'(?:message|error): "([^"]+)"|(TimedOut)')
 _SERVER_WORDS = re.compile(r"<Code>([^<]*)</Code>\s*(?:<Message>([^<]*)</Message>)?")
 
 
 class StorageDeniedError(StorageError):
     """S3 answered, and refused these credentials the request."""
+
+    exit_status = SourceError.exit_status
 
 
 def connect(location: str) -> Any:
@@ -103,10 +107,12 @@ def _diagnose(error: Exception) -> tuple[type[StorageError], str]:
     # Only these two parts of a reply are shown, since the rest can repeat the request's credentials.
     reply = _SERVER_WORDS.search(summary)
     said = ": ".join(filter(None, reply.groups())).rstrip(".") if reply else summary.partition("<")[0]
-    if isinstance(error, exceptions.PermissionDeniedError | exceptions.UnauthenticatedError) or re.search(
-        r"\b40[13] (Forbidden|Unauthorized)|AccessDenied", summary
+    if isinstance(error, exceptions.PermissionDeniedError | exceptions.UnauthenticatedError) or _REFUSAL.search(
+        summary
     ):
         return StorageDeniedError, f"access was denied ({said})" if reply else "access was denied"
+    if outage := _OUTAGE.search(summary):
+        return StorageUnreachableError, f"the server is busy or failing ({said if reply else outage[0].strip()})"
     if not reply and _NO_ANSWER.search(summary):
         server = re.search(r"https?://[^/ ]+", summary)
         causes = [message or "timed out" for message, _ in _NETWORK_CAUSE.findall(dump)] or [summary]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from ...schemas.errors import IrsRatesError
+from ...schemas.errors import IrsRatesError, SourceError
 
 MANIFEST = "datapackage.json"
 _VERSION_NAME = re.compile("[1-9][0-9]*")
@@ -17,6 +17,8 @@ class StorageError(IrsRatesError):
 class StorageUnreachableError(StorageError):
     """The store gave no answer: there was no connection, no trusted certificate, or no credentials to ask with."""
 
+    exit_status = SourceError.exit_status
+
 
 class Permission(NamedTuple):
     """What came of trying one thing that runs do to a store."""
@@ -25,6 +27,7 @@ class Permission(NamedTuple):
     error: str | None = None  # None if it worked, or was not tried
     tried: bool = True  # False if an earlier failure left nothing to try it on
     unreachable: bool = False  # True if it failed for want of an answer, not by a refusal
+    exit_status: int = StorageError.exit_status  # of a run that failed in this way
 
 
 class Store(Protocol):
