@@ -3,6 +3,7 @@
 #   prefect work-pool create irs-rates --type process
 #   prefect deploy --all
 #   prefect worker start --pool irs-rates
+# The server keeps these parameters. Give an address that holds a key to the worker, in IRS_RATES_H15 or IRS_RATES_BASE_URL.
 name: irs-rates
 
 pull: []  # The flows are imported from the installed package, so there is no code to fetch.

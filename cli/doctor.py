@@ -12,6 +12,7 @@ from .output import say
 @click.command()
 @options.warehouse
 @options.site
+@options.h15
 def doctor(**parameters: Any) -> None:
     """Try the site, the Prefect server and the warehouse's permissions.
 

@@ -41,8 +41,9 @@ all_errata = _all_of(
 h15 = click.option(
     "--h15",
     metavar="FILE_OR_URL",
+    envvar="IRS_RATES_H15",
     help="Check 30-year Treasury rates against the Federal Reserve's monthly series (FRED's GS30), "
-    "from a CSV file or an http(s) address.",
+    "from a CSV file or an http(s) address. [default: $IRS_RATES_H15]",
 )
 both_engines = click.option("--both-engines", is_flag=True, help="Read each PDF with both engines, which must agree.")
 verbose = click.option("--verbose", is_flag=True, help="Show Prefect's log.")

@@ -2,14 +2,15 @@
 
 import inspect
 import logging
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 from zoneinfo import ZoneInfo
 
-from .orchestration import connection, prefect_setup, serving  # isort: skip  # must come first: they turn telemetry off
+from .orchestration import connection, prefect_setup  # isort: skip  # must come first: they turn telemetry off
 
-from prefect import Task, flow, get_run_logger, task
+from prefect import Flow, Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import ArtifactCreate
@@ -20,12 +21,14 @@ from prefect.states import Completed, Failed
 
 from ..schemas.errors import UsageError
 from ..sources.listing import ListingPage, file_name_of
+from ..sources.network import name_of
 from ..sources.site import Download, Site, UnreachableError
 from ..warehouse.storage.snapshot import Snapshot
 from ..warehouse.storage.store import StorageError
 from .commands.backfill import months_to_backfill, run_backfill
 from .commands.ingest import run_ingest
-from .commands.update import run_update
+from .commands.update import rules_for_fetching, run_update
+from .orchestration.environment import with_variables
 from .steps.draft import Draft, Rules
 from .steps.inputs import Input
 from .steps.pipeline import Parsed, Pipeline
@@ -37,6 +40,7 @@ DEFAULT_CRON = "0 18 5-31 * *"
 DEFAULT_TIMEZONE = "America/New_York"
 _RETRY_DELAY_SECONDS = 5
 Result = TypeVar("Result")
+Parameters = ParamSpec("Parameters")
 
 
 def _run_as_task(
@@ -86,7 +90,27 @@ class TaskPipeline(Pipeline):
         return _run_as_task("publish", "publish", partial(super().publish, draft, note))
 
 
-@flow(name="irs-rates-update", persist_result=False)
+class _DiscreetFlow(Flow[Parameters, Result]):
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """What the server records of a run's parameters. The run itself gets the addresses whole."""
+        hidden = {name: name_of(address) for name, address in _addresses_with_secrets(parameters).items()}
+        return super().serialize_parameters(parameters | hidden)
+
+
+def _addresses_with_secrets(parameters: dict[str, Any]) -> dict[str, str]:
+    addresses = {name: str(parameters.get(name) or "") for name in connection.ADDRESSES}
+    return {name: address for name, address in addresses.items() if name_of(address) != address}
+
+
+def _flow(name: str) -> Callable[[Callable[Parameters, Result]], Flow[Parameters, Result]]:
+    return lambda function: _DiscreetFlow(function, name=name, persist_result=False)
+
+
+def _series(h15: str | None) -> str | None:
+    return h15 or os.environ.get(connection.ADDRESSES["h15"])
+
+
+@_flow("irs-rates-update")
 def update_flow(
     warehouse: str | None = None,
     base_url: str | None = None,
@@ -97,11 +121,11 @@ def update_flow(
 ) -> State[Any]:
     """Find, fetch, check and publish new IRS rate notices."""
     site = Site(base_url, user_agent, requests_per_second)
-    pipeline = TaskPipeline(warehouse, Rules.load(errata, h15=h15), both_engines=True)
+    pipeline = TaskPipeline(warehouse, rules_for_fetching(errata, _series(h15), user_agent), both_engines=True)
     return _conclude("update", run_update(pipeline, site))
 
 
-@flow(name="irs-rates-backfill", persist_result=False)
+@_flow("irs-rates-backfill")
 def backfill_flow(
     first: str | None = None,
     last: str | None = None,
@@ -117,11 +141,11 @@ def backfill_flow(
 ) -> State[Any]:
     """Fetch, check and publish the IRS rate notices of a range of applicable months."""
     months, site = months_to_backfill(first, last), Site(base_url, user_agent, requests_per_second)
-    pipeline = TaskPipeline(warehouse, Rules.load(errata, h15=h15), both_engines)
+    pipeline = TaskPipeline(warehouse, rules_for_fetching(errata, _series(h15), user_agent), both_engines)
     return _conclude("backfill", run_backfill(pipeline, site, months, refresh, compare))
 
 
-@flow(name="irs-rates-ingest", persist_result=False)
+@_flow("irs-rates-ingest")
 def ingest_flow(
     paths: list[str],
     warehouse: str | None = None,
@@ -131,7 +155,7 @@ def ingest_flow(
     h15: str | None = None,
 ) -> State[Any]:
     """Check and publish IRS rate notices from files."""
-    pipeline = TaskPipeline(warehouse, Rules.load(errata, bundled_errata, h15=h15), both_engines)
+    pipeline = TaskPipeline(warehouse, Rules.load(errata, bundled_errata, _series(h15)), both_engines)
     return _conclude("ingest", run_ingest(pipeline, paths))
 
 
@@ -167,6 +191,8 @@ def schedule(
     name: str = "monthly", cron: str = DEFAULT_CRON, timezone: str = DEFAULT_TIMEZONE, **parameters: Any
 ) -> None:
     """Serve `update_flow` as a deployment until interrupted. `parameters` are that flow's."""
+    from .orchestration import serving  # It uses more of Prefect than a single run should depend on.
+
     name = serving.checked_name(name)
     if unknown := parameters.keys() - inspect.signature(update_flow.fn).parameters.keys():
         raise UsageError(f"`update` has no parameter {', '.join(sorted(unknown))}")
@@ -174,5 +200,8 @@ def schedule(
         timetable = Cron(cron, timezone=str(ZoneInfo(timezone)))
     except (ValueError, KeyError, OSError) as error:
         raise UsageError(f"cannot schedule {cron!r} in {timezone!r}: {error}") from error
-    with connection.prefect_api(parameters, with_scheduler=True):
-        serving.serve(update_flow, name, timetable, parameters)
+    # The server keeps a deployment's parameters. Its runs are our children, so they can inherit a secret instead.
+    secret = _addresses_with_secrets(parameters)
+    variables = {connection.ADDRESSES[each]: address for each, address in secret.items()}
+    with connection.prefect_api(parameters, with_scheduler=True), with_variables(variables):
+        serving.serve(update_flow, name, timetable, {each: parameters[each] for each in parameters.keys() - secret})

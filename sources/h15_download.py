@@ -1,6 +1,5 @@
 """Fetches the H.15 series from the file or address that the user names, and from nowhere else."""
 
-import re
 import time
 from http import HTTPStatus
 from pathlib import Path
@@ -10,7 +9,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 
 from ..schemas.errors import UsageError
 from .h15 import UnusableSeriesError
-from .network import explain_failure, open_client, without_secrets
+from .network import explain_failure, is_address, name_of, open_client
 
 # A month lands without the series, so it is not worth a long wait.
 ATTEMPTS = 2
@@ -18,23 +17,15 @@ RETRY_SECONDS = 1.0
 LONGEST_DOWNLOAD_SECONDS = 60
 MAX_BYTES = 10 * 2**20
 MAX_REDIRECTS = 5
-_ADDRESS = re.compile(r"[a-z][a-z0-9+]+://", re.IGNORECASE)
 
 
 class _PassingError(UnusableSeriesError):
     """Trying again may help."""
 
 
-def name_of(location: str) -> str:
-    """A file's path, or an address without its password and its query, which may hold a key."""
-    if not _ADDRESS.match(location):
-        return location
-    return re.split(r"[?#]", without_secrets(location))[0]
-
-
-def fetch_h15(location: str) -> bytes:
+def fetch_h15(location: str, user_agent: str | None = None) -> bytes:
     """Raises UnusableSeriesError, whose message holds none of the address's secrets."""
-    if not _ADDRESS.match(location):
+    if not is_address(location):
         return _read_file(location)
     retrying = Retrying(
         retry=retry_if_exception_type(_PassingError),
@@ -46,7 +37,7 @@ def fetch_h15(location: str) -> bytes:
         url = httpx.URL(location)
         if url.scheme not in ("http", "https") or not url.host:
             raise httpx.InvalidURL(url.scheme)
-        with open_client() as client:
+        with open_client(user_agent) as client:  # FRED is reported to hang on the agent that we send the IRS.
             return retrying(_download, client, url)
     except (httpx.InvalidURL, UnicodeError):
         raise UnusableSeriesError("it is not a valid http or https address") from None

@@ -6,7 +6,6 @@ import re
 import ssl
 import urllib.request
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
 import httpx
@@ -17,18 +16,16 @@ TIMEOUT_SECONDS = 30.0
 # Each names a file or folder of certificates, which are trusted besides the operating system's.
 CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 _USER_AND_PASSWORD = re.compile(r"^(\w+://)?.*@", re.DOTALL)
+_ADDRESS = re.compile(r"[a-z][a-z0-9+]+://", re.IGNORECASE)
 
 
-def open_client(user_agent: str | None = None) -> httpx.Client:
-    """Raises UsageError if the User-Agent or a certificate variable cannot be used."""
-    agent = (
-        user_agent
-        or os.environ.get("IRS_RATES_USER_AGENT")
-        or f"Mozilla/5.0 (compatible; irs-rates/{version('irs-rates')})"
-    )
-    if not (agent.isascii() and agent.isprintable()):
+def open_client(user_agent: str | None = None, default_agent: str | None = None) -> httpx.Client:
+    """With no agent at all, httpx sends its own. Raises UsageError if one, or a certificate variable, is unusable."""
+    agent = user_agent or os.environ.get("IRS_RATES_USER_AGENT") or default_agent
+    if agent and not (agent.isascii() and agent.isprintable()):
         raise UsageError("the User-Agent must be one line of ASCII")
-    return httpx.Client(headers={"User-Agent": agent.strip()}, timeout=TIMEOUT_SECONDS, transport=_ProxyChooser())
+    headers = {"User-Agent": agent.strip()} if agent else None
+    return httpx.Client(headers=headers, timeout=TIMEOUT_SECONDS, transport=_ProxyChooser())
 
 
 def proxy_for(url: str | httpx.URL) -> str | None:
@@ -61,6 +58,19 @@ def describe_certificates() -> str:
 def without_secrets(url: str) -> str:
     """The address without its user name and password."""
     return _USER_AND_PASSWORD.sub(r"\1", url)
+
+
+def is_address(location: str) -> bool:
+    return bool(_ADDRESS.match(location))
+
+
+def name_of(location: str) -> str:
+    """A file's path, or an address without its password and its query, which may hold a key."""
+    if not is_address(location):
+        return location
+    address, *query = re.split(r"[?#]", location)
+    # After a ? or a #, an @ may end a password or stand in a query, so neither side of it is safe to show.
+    return f"{location.partition('://')[0]}://***" if "@" in "".join(query) else without_secrets(address)
 
 
 def certificate_failure(error: BaseException | None) -> ssl.SSLCertVerificationError | None:

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
+from importlib.metadata import version
 
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from ..schemas.errors import IrsRatesError, SourceError, UsageError
 from ..schemas.notice_ids import IRS_SITE
-from .network import certificate_failure, explain_failure, open_client, without_secrets
+from .network import certificate_failure, explain_failure, name_of, open_client, without_secrets
 
 ATTEMPTS = 4
 FIRST_BACKOFF_SECONDS = 1.0
@@ -81,7 +82,7 @@ class Site:
         self._interval = 1 / _parse_pace(requests_per_second)
         self._attempts = attempts
         self._next_request = 0.0
-        self._client = open_client(user_agent)
+        self._client = open_client(user_agent, f"Mozilla/5.0 (compatible; irs-rates/{version('irs-rates')})")
         if base.userinfo:
             self._client.auth = (base.username, base.password)
         self.requests_made = 0  # Each retry and each redirect counts.
@@ -252,7 +253,9 @@ def _parse_base(typed: str) -> httpx.URL:
     except httpx.InvalidURL:
         url = httpx.URL()
     if url.scheme not in ("http", "https") or not url.host:
-        raise UsageError(f"the base URL must look like https://www.irs.gov, not {without_secrets(typed)!r}")
+        raise UsageError(f"the base URL must look like https://www.irs.gov, not {without_secrets(name_of(typed))!r}")
+    if url.query or url.fragment:  # It would stand in every address that is printed or stored, and may hold a key.
+        raise UsageError("the base URL cannot have a ? or a #; give a mirror's login as https://user:password@host")
     return url
 
 

@@ -16,10 +16,11 @@ from ..fetching.downloads import SET_ASIDE, Downloads
 from ..fetching.irs_table import compare_with_irs_table
 from ..fetching.missing import KnownNotice, MissingMonths
 from ..fetching.search import MOST_REQUESTS, Search
-from ..steps.draft import ErrataFile, FileOrUrl, Rules
+from ..steps.draft import ErrataFile, FileOrUrl
 from ..steps.pipeline import UNRELATED, Parsed, Pipeline
 from ..steps.progress import observer
 from ..steps.summary import MonthResult, RunSummary
+from .update import rules_for_fetching
 
 
 def backfill(
@@ -38,7 +39,8 @@ def backfill(
 ) -> RunSummary:
     """`refresh` downloads again what an earlier run did; `compare` ends with the IRS's own 417(e) web table."""
     months, site = months_to_backfill(first, last), Site(base_url, user_agent, requests_per_second)
-    return run_backfill(Pipeline(warehouse, Rules.load(errata, h15=h15), both_engines), site, months, refresh, compare)
+    pipeline = Pipeline(warehouse, rules_for_fetching(errata, h15, user_agent), both_engines)
+    return run_backfill(pipeline, site, months, refresh, compare)
 
 
 def months_to_backfill(first: str | date | None, last: str | date | None) -> list[date]:

@@ -1,8 +1,10 @@
 """The monthly run: find, fetch and ingest what is new."""
 
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from contextvars import ContextVar
+from dataclasses import replace
 from datetime import date
 from typing import NoReturn
 
@@ -17,6 +19,7 @@ from ..fetching.downloads import Downloads
 from ..fetching.missing import KnownNotice, MissingMonths
 from ..fetching.search import Search
 from ..steps.draft import ErrataFile, FileOrUrl, Rules
+from ..steps.h15 import SuppliedSeries
 from ..steps.inputs import Input
 from ..steps.pipeline import Pipeline
 from ..steps.summary import RunSummary
@@ -40,7 +43,12 @@ def update(
 ) -> RunSummary:
     """An empty warehouse starts from the bundled history. Both PDF engines read each new notice."""
     site = Site(base_url, user_agent, requests_per_second)
-    return run_update(Pipeline(warehouse, Rules.load(errata, h15=h15), both_engines=True), site, today)
+    return run_update(Pipeline(warehouse, rules_for_fetching(errata, h15, user_agent), both_engines=True), site, today)
+
+
+def rules_for_fetching(errata: ErrataFile, h15: FileOrUrl, user_agent: str | None) -> Rules:
+    """A run that says who it is to the IRS says so to the series' host too."""
+    return replace(Rules.load(errata), h15=SuppliedSeries(os.fspath(h15), user_agent) if h15 else None)
 
 
 def run_update(pipeline: Pipeline, site: Site, today: date | None = None) -> RunSummary:
@@ -104,7 +112,7 @@ def look_first(
     site = Site(base_url, user_agent, requests_per_second)
     site.keeps_answers = True
     with closing(site):
-        pipeline = _LookingPipeline(warehouse, Rules.load(errata, h15=h15))
+        pipeline = _LookingPipeline(warehouse, rules_for_fetching(errata, h15, user_agent))
         if pipeline.start is None:
             return PendingUpdate(site, pipeline.rules)
         try:

@@ -1,4 +1,4 @@
-"""Tries each route to the notices, and says which proxy and certificates the requests use."""
+"""Tries each route to the notices, and the H.15 series, and says which proxy and certificates the requests use."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -8,10 +8,12 @@ from typing import NamedTuple
 from ...schemas.errors import IrsRatesError, SourceError, UsageError
 from ...sources import probes
 from ...sources.catalogue import bulletin_of
+from ...sources.h15 import UnusableSeriesError
 from ...sources.listing import ListingError, read_listing_page
-from ...sources.network import describe_certificates, describe_proxy, open_client
+from ...sources.network import describe_certificates, describe_proxy, name_of, open_client
 from ...sources.probes import Trial
 from ...sources.site import BrokenAddressError, CertificateError, RefusedError, Site, UnusableBodyError
+from ..steps.h15 import read_series
 from ..steps.progress import observer
 from .known_notice import KNOWN_NOTICE, Edition, compare_with_bundled
 from .report import Check
@@ -33,6 +35,10 @@ _IF_ONLY_THE_LISTING_CHANGED = (
     "Upgrade irs-rates, or report this output."
 )
 _IF_FALLBACK_IS_GONE = "Runs use this route only when another lacks a notice. If it stays so, report this output."
+_IF_NO_SERIES = (
+    "Months will land with a warning, and their Treasury rates unchecked. Check --h15, try with and without "
+    "--user-agent, or download the series in a browser and name the file."
+)
 
 
 def _try_listed_notice(site: Site) -> Trial | None:
@@ -84,6 +90,15 @@ def site_checks(base_url: str | None, user_agent: str | None, requests_per_secon
         yield Check("proxy", "ok", describe_proxy(site.url_of("/")))
         yield Check("certificates", "ok", describe_certificates())
         yield from _allowing_for_fallbacks(list(_route_checks(site)))
+
+
+def series_check(location: str, user_agent: str | None) -> Check:
+    observer.get().step("Trying the H.15 series")
+    try:
+        newest = max(read_series(location, user_agent)).month
+    except UnusableSeriesError as error:
+        return Check("H.15 series", "warning", f"{name_of(location)}: {error}", _IF_NO_SERIES)
+    return Check("H.15 series", "ok", f"{name_of(location)}: its newest month is {newest:%Y-%m}")
 
 
 def _allowing_for_fallbacks(checks: list[Check]) -> list[Check]:

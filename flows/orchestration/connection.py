@@ -1,28 +1,27 @@
 """Talks to a Prefect server, and gives up on one that refuses us or has gone. Prefect alone retries for minutes."""
 
-import asyncio
 import os
+import threading
 import time
 from collections.abc import Generator, Mapping
-from concurrent.futures import Future, wait
 from contextlib import contextmanager, nullcontext
-from typing import Any, cast
+from typing import Any
 
 import httpx
 
 from ...schemas.errors import SourceError
 from ...schemas.notice_ids import IRS_SITE
+from . import queues
 from .embedded import embedded_server
 from .prefect_setup import configured_url, redacted
 
 # isort: split
-from prefect._internal.concurrency.threads import get_global_loop
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.context import SyncClientContext
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
+# The parameters whose address may hold a password or a key, and the variables that can stand in for them.
+ADDRESSES = {"base_url": "IRS_RATES_BASE_URL", "h15": "IRS_RATES_H15"}
 _ANSWER_SECONDS = 15  # for one request, unless the user has set PREFECT_API_REQUEST_TIMEOUT
 _RETRY_SECONDS = 8  # a run starts no new try once the server has failed for this long
 _SECONDS_BETWEEN_CHECKS = 3
@@ -68,7 +67,7 @@ def check_server() -> None:
         ):
             client.read_flows(limit=1)
             if get_current_settings().client.server_version_check_enabled:
-                client.raise_for_api_version_mismatch_once()
+                client.raise_for_api_version_mismatch()
     except Exception as error:  # A wrong address or a bad certificate file can fail in many ways.
         raise server_error(error) from error
 
@@ -80,13 +79,13 @@ def prefect_api(parameters: Mapping[str, Any] | None = None, with_scheduler: boo
     `parameters` are the flow's. They name the addresses that must keep their route when the embedded server is added.
     """
     given = parameters or {}
-    urls = (given.get("base_url") or os.environ.get("IRS_RATES_BASE_URL") or IRS_SITE, str(given.get("h15") or ""))
+    urls = (IRS_SITE, *(str(given.get(name) or os.environ.get(variable, "")) for name, variable in ADDRESSES.items()))
     with nullcontext() if configured_url() else embedded_server(urls, with_scheduler):
         check_server()
         try:
             yield
         except PrefectServerError:
-            _abandon_queues()
+            queues.drop()
             raise
         except BaseException:
             _deliver_queues()
@@ -130,24 +129,13 @@ def _answer_seconds() -> float:
 
 def _deliver_queues() -> None:
     """Waits for Prefect's background queues of logs and events to empty, for as long as the server answers."""
-    pending: set[Future[bool]] = set()
-    for worker in (APILogWorker, EventsWorker):
-        pending |= cast("tuple[Any, set[Future[bool]]]", worker.drain_all(timeout=0))[1]
+    delivery = threading.Thread(target=queues.deliver, daemon=True)
     try:
-        while wait(pending, _SECONDS_BETWEEN_CHECKS).not_done:
+        delivery.start()
+        delivery.join(_SECONDS_BETWEEN_CHECKS)
+        while delivery.is_alive():
             check_server()
+            delivery.join(_SECONDS_BETWEEN_CHECKS)
     except BaseException:
-        _abandon_queues()
+        queues.drop()
         raise
-
-
-def _abandon_queues() -> None:
-    """Python would not exit until Prefect had retried each queued item, and no public call drops them."""
-
-    def cancel_workers() -> None:
-        for task in asyncio.all_tasks():
-            if getattr(task.get_coro(), "__qualname__", "") == EventsWorker._run.__qualname__:  # pyright: ignore[reportPrivateUsage]
-                task.cancel()
-
-    if loop := get_global_loop().loop:
-        loop.call_soon_threadsafe(cancel_workers)

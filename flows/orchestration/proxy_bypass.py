@@ -2,31 +2,22 @@
 
 import os
 import urllib.request
-from collections.abc import Generator, Iterable
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from urllib.parse import urlsplit
+
+from .environment import with_variables
 
 _S3_ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
 
 
-@contextmanager
-def bypassing_proxy(address: str, other_urls: Iterable[str] = ()) -> Generator[None]:
+def bypassing_proxy(address: str, other_urls: Iterable[str] = ()) -> AbstractContextManager[None]:
     """Adds `address` to `no_proxy`, the only way to steer Prefect's HTTP and websocket clients.
 
     On Windows and macOS, Python ignores the system's proxy once any such variable is set. So the system's proxy is
     copied to the environment too, with its exceptions for `other_urls` and for an S3 endpoint.
     """
-    changes = _variables_to_set(address, other_urls)
-    before = {name: os.environ.get(name) for name in changes}
-    os.environ.update(changes)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+    return with_variables(_variables_to_set(address, other_urls))
 
 
 def _variables_to_set(address: str, other_urls: Iterable[str]) -> dict[str, str]:

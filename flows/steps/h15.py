@@ -17,7 +17,8 @@ from ...schemas.readings import Key
 from ...schemas.reference import bundled_reference
 from ...schemas.tables import FINDINGS, TREASURY
 from ...sources.h15 import UnusableSeriesError, parse_h15
-from ...sources.h15_download import fetch_h15, name_of
+from ...sources.h15_download import fetch_h15
+from ...sources.network import name_of
 from ...validation import checks
 from ...warehouse.storage.snapshot import Snapshot
 
@@ -33,8 +34,8 @@ class _Loaded(NamedTuple):
 class SuppliedSeries:
     """The series at one file or address. It is fetched when first needed, and only once."""
 
-    def __init__(self, location: str) -> None:
-        self._location = location
+    def __init__(self, location: str, user_agent: str | None = None) -> None:
+        self._location, self._user_agent = location, user_agent
 
     def new_values(self) -> frozenset[Observation]:
         """The values after the bundled series ends. A file never overrules the bundled ones."""
@@ -61,11 +62,16 @@ class SuppliedSeries:
     @cached_property
     def _loaded(self) -> _Loaded:
         try:
-            observations = parse_h15(_as_text(fetch_h15(self._location)))
-            _refuse_another_series(observations)
+            return _Loaded(read_series(self._location, self._user_agent))
         except UnusableSeriesError as error:
             return _Loaded(problem=str(error))
-        return _Loaded(observations)
+
+
+def read_series(location: str, user_agent: str | None) -> Sequence[Observation]:
+    """Raises UnusableSeriesError."""
+    observations = parse_h15(_as_text(fetch_h15(location, user_agent)))
+    _refuse_another_series(observations)
+    return observations
 
 
 def _as_text(content: bytes) -> str:

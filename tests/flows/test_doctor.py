@@ -166,6 +166,27 @@ def test_each_permission_on_s3_is_told_apart(refusing, s3):
     assert trouble() == {"warehouse: conditional write": "FAILED"}
 
 
+def test_s3s_refusal_is_exit_3_as_it_is_for_a_run(refusing, s3):
+    s3.denied = {"Put"}
+    checks = {each.name: each for each in flows.doctor(s3.new_location(), base_url=refusing.url).checks}
+    assert checks["warehouse: write"].failure_status == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        (b"observation_date,GS30\n2030-04-01,4.91\n", "ok .* its newest month is 2030-04"),
+        (b"observation_date,GS30\n2030-04-01,.\n", "warning .*"),
+        (None, "warning .* HTTP 404"),
+    ],
+)
+def test_an_h15_address_is_tried_and_its_key_is_not_shown(content, line, refusing, cli):
+    refusing.files["/GS30.csv"] = content
+    result = cli("doctor", "--base-url", refusing.url, "--h15", f"{refusing.url}/GS30.csv?k=s3cret")
+    [shown] = [each for each in result.out.splitlines() if "H.15 series" in each]
+    assert re.match(line, shown) and "s3cret" not in result.out + result.err
+
+
 def test_no_secret_reaches_the_output(refusing, s3, cli, monkeypatch):
     from tests.support.stand_in_s3 import SECRET
 

@@ -6,6 +6,7 @@ from contextlib import closing
 from datetime import date
 from pathlib import Path
 
+import httpx
 import pytest
 
 from irs_rates import flows
@@ -64,6 +65,7 @@ def test_the_quiet_path_stays_quiet_until_the_series_has_news_of_a_month_held(fr
         return look_first(base_url=site.url, today=TODAY, h15=fred.address)
 
     flows.ingest(saved(MAY))
+    flows.update(base_url=site.url, today=TODAY)
     pending = look()
     assert isinstance(pending, PendingUpdate)
     with pending:
@@ -74,6 +76,13 @@ def test_the_quiet_path_stays_quiet_until_the_series_has_news_of_a_month_held(fr
     fred.files.clear()
     summary = look()
     assert summary.exit_status == 0 and "HTTP 404" in summary.warnings[0]["message"]
+
+
+@pytest.mark.parametrize("given", [None, "acme (ops@example.com)"])
+def test_the_series_host_gets_the_http_librarys_agent_unless_one_is_given(given, fred, site, open_gate):
+    flows.backfill("2026-05", "2026-05", base_url=site.url, h15=fred.address, user_agent=given)
+    assert fred.user_agents == {given or f"python-httpx/{httpx.__version__}"}
+    assert all(agent.startswith(given or "Mozilla/5.0 (compatible; irs-rates/") for agent in site.user_agents)
 
 
 def test_a_series_that_cannot_be_had_warns_and_the_month_lands(fred, site):

@@ -38,6 +38,31 @@ def test_an_update_with_work_starts_prefect_despite_a_damaged_database_and_asks_
     assert (site.requests.count(LISTING), site.requests.count(path)) == (1, 1)
 
 
+WITHOUT_PREFECTS_PRIVATE_MODULES = r"""
+import builtins, re
+real_import = builtins.__import__
+
+def refusing_import(name, scope=None, *others, **options):
+    is_ours = (scope or {}).get("__name__", "").startswith("irs_rates")
+    if is_ours and re.match(r"prefect.*\._|prefect\.(events|types|deployments|runner)", name):
+        raise ImportError(name)
+    return real_import(name, scope, *others, **options)
+
+builtins.__import__ = refusing_import
+from irs_rates.cli.main import main
+main()
+"""
+
+
+@pytest.mark.slow
+def test_an_update_lands_the_month_when_prefects_private_modules_are_gone(site, default_warehouse):
+    site.release(history()["2026-31"], posted=f"{date.today()}")
+    command = [sys.executable, "-c", WITHOUT_PREFECTS_PRIVATE_MODULES, "update", "--base-url", site.url]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert result.returncode == 0 and "Published version 2" in result.stdout, result.stderr
+    assert "Traceback" not in result.stderr
+
+
 def test_settings_that_prefect_rejects_are_named_without_a_traceback(site):
     Path("prefect.toml").write_text("[api")
     result = irs_rates("update", "--base-url", site.url)

@@ -1,5 +1,6 @@
 """Commands against one real Prefect server, each in a process of its own, as users start them."""
 
+import base64
 import os
 import signal
 from contextlib import contextmanager
@@ -110,6 +111,26 @@ def test_a_server_named_in_a_file_records_even_a_quiet_update(api, site, default
     assert (result.returncode, "Nothing new" in result.stdout) == (0, True), result.stderr
     new_runs = [each for each in api.listed("flow_runs") if each["id"] not in before and not each["deployment_id"]]
     assert [each["state_type"] for each in new_runs] == ["COMPLETED"]
+
+
+def test_the_server_is_given_no_password_or_key_but_the_hosts_are(api, site, default_warehouse):
+    site.release(history()["2026-31"], posted=f"{date.today()}")
+    addresses = ("--base-url", site.url.replace("//", "//ops:site-s3cret@"), "--h15", f"{site.url}/gs30?k=h15-s3cret")
+    wanted = {f"Basic {base64.b64encode(b'ops:site-s3cret').decode()}", "k=h15-s3cret"}
+    # An earlier release kept the addresses whole in the deployment.
+    flow_id = api.post("/flows/", json={"name": "irs-rates-update"}).json()["id"]
+    earlier = {"name": "secret", "flow_id": flow_id, "parameters": {"base_url": addresses[1], "h15": addresses[3]}}
+    api.post("/deployments/", json=earlier).raise_for_status()
+    with scheduling(site, "--name", "secret", *addresses) as process:
+        assert api.run_to_its_end("secret") == "COMPLETED", Path("schedule.log").read_text()
+        stop(process, signal.SIGINT)
+    assert wanted <= site.credentials
+    site.credentials.clear()
+    result = irs_rates("update", "--verbose", *addresses)
+    assert result.returncode == 0 and wanted <= site.credentials
+    kept = [api.listed(kind) for kind in ("deployments", "flow_runs", "task_runs", "logs", "artifacts")]
+    assert all(kept) and "s3cret" not in f"{kept} {result.stdout} {result.stderr} {Path('schedule.log').read_text()}"
+    api.delete(f"/deployments/{api.deployment('secret')['id']}").raise_for_status()
 
 
 def test_a_run_that_withholds_a_figure_fails_on_the_server_and_leaves_its_summary(api, default_warehouse):

@@ -142,6 +142,27 @@ def test_schedule_hands_on_absolute_paths_and_leaves_addresses_alone(prefect_flo
     assert calls[1]["h15"] == "http://127.0.0.1:9/GS30.csv"
 
 
+@pytest.mark.parametrize(
+    ("address", "recorded"),
+    [
+        ("https://ops:s3cret@mirror/irs", "https://mirror/irs"),
+        ("https://fred/gs30.csv?id=GS30&k=s3cret", "https://fred/gs30.csv"),
+        ("https://fred/gs30.csv?from=ops@example.com&k=s3cret", "https://***"),
+        ("https://ops:s3cret#1@mirror", "https://***"),
+        ("/data/ops@acme/GS30?.csv", "/data/ops@acme/GS30?.csv"),
+    ],
+)
+def test_a_run_records_its_addresses_without_their_secrets(address, recorded, prefect_flows):
+    for flow in (prefect_flows.update_flow, prefect_flows.backfill_flow, prefect_flows.ingest_flow):
+        given = {"base_url": address, "h15": address, "errata": None}
+        assert flow.serialize_parameters(given) == {"base_url": recorded, "h15": recorded, "errata": None}
+
+
+def test_a_base_url_with_a_query_is_refused_without_showing_it(cli):
+    result = cli("update", "--base-url", "http://127.0.0.1:9/?key=s3cret")
+    assert result.status == 2 and "cannot have a ?" in result.err and "s3cret" not in result.err
+
+
 @pytest.mark.parametrize(("retry_after", "expected_wait"), [(0, 5), (120, 120)])
 def test_the_tasks_retry_waits_as_long_as_the_site_asks(retry_after, expected_wait, prefect_flows, monkeypatch):
     from prefect import task_engine

@@ -46,6 +46,14 @@ def running(*command, log, **options):
 
 
 class Api(httpx.Client):
+    def request(self, *arguments, **options):
+        """The server answers 503 while its SQLite database is locked, and Prefect's own client tries again too."""
+        for _ in range(20):
+            if (response := super().request(*arguments, **options)).status_code != 503:
+                break
+            time.sleep(0.5)
+        return response
+
     def listed(self, kind, **filters):
         return self.post(f"/{kind}/filter", json=filters).raise_for_status().json()
 

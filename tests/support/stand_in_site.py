@@ -52,6 +52,7 @@ class StandInSite:
         self.markup = table_page  # makes a page of the listing
         self.requests = []
         self.user_agents = set()
+        self.credentials = set()  # each Authorization header, and each query
         site = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -110,6 +111,7 @@ class StandInSite:
         path = unquote(address.path)
         self.requests.append(path)
         self.user_agents.add(request.headers["User-Agent"])
+        self.credentials |= {request.headers["Authorization"], address.query}
         body = self.files.get(path)
         if path == LISTING and self.has_listing:
             body = self._listing(int(parse_qs(address.query)["page"][0]))
