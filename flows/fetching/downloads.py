@@ -26,7 +26,7 @@ class Visit:
 
     url: str
     at: str
-    sha256: str = ""  # empty if it gave no document
+    sha256: str = ""  # empty if it gave no document, or one that was rejected and not archived
     notice_ids: tuple[str, ...] = ()
     last_modified: str | None = None
     failure: str | None = None
@@ -95,7 +95,7 @@ class Downloads:
         """The record comes last, so that a kill at any point only repeats this document."""
         source = Source("", file_name_of(visit.url), "download", visit.url, visit.last_modified)
         [parsed] = self.pipeline.parse([Input(visit.url, lambda: content, source)])
-        digest = sha256(content) if parsed.notice_ids or is_document(visit.url, content) else ""
+        digest = parsed.sha256 if parsed.notice_ids or is_document(visit.url, content) else ""
         outcome = replace(visit, sha256=digest, notice_ids=parsed.notice_ids, failure=parsed.rejection)
         self.remember(replace(outcome, parser_version=PARSER_VERSION))
         return parsed

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from irs_rates.flows.fetching.missing import KnownNotice, MissingMonths
+from irs_rates.parsers.document import RejectedDocumentError
+from irs_rates.parsers.isolation.pool import ReaderPool
 from irs_rates.warehouse import Warehouse
 from tests.support.stand_in_site import LISTING, unrelated_pdf
 from tests.support.wording import history, plus, with_values
@@ -81,6 +83,17 @@ def test_an_unopened_file_is_a_warning_until_a_month_is_missing(reply, status, s
         summary = update_on(day)
         [line] = [line for line in summary.lines() if "could not be opened" in line]
         assert summary.exit_status == expected and "n-26-14_0.pdf" in line
+
+
+def test_a_file_whose_reader_ran_out_of_time_is_read_again(site, update_on, monkeypatch):
+    def give_up(*_):
+        raise RejectedDocumentError("it took too long to read")
+
+    site.release(with_values(FEBRUARY, "yield_curve", plus(199, 1)), "n-26-14_0.pdf", "2026-02-18")
+    with monkeypatch.context() as patch:
+        patch.setattr(ReaderPool, "read", give_up)
+        assert update_on(NO_MONTH_IS_MISSING).exit_status == 1
+    assert update_on(NO_MONTH_IS_MISSING).notices == ["2026-14"]
 
 
 def test_a_file_that_is_refused_goes_last_in_the_next_run(site, update_on):
