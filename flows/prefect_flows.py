@@ -20,7 +20,8 @@ from prefect.schedules import Cron
 from prefect.states import Completed, Failed
 
 from ..schemas.errors import UsageError
-from ..sources.listing import ListingPage, file_name_of
+from ..sources.listed_files import file_name_of
+from ..sources.listing import ListingPage
 from ..sources.network import name_of
 from ..sources.site import Download, Site, UnreachableError
 from ..warehouse.storage.snapshot import Snapshot

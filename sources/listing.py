@@ -7,10 +7,8 @@ from functools import partial
 from lxml import etree, html
 
 from ..schemas.errors import SourceError
-from .listed_files import ListedFile, Resolver, file_name_of, linked_files, mentioned_notices
+from .listed_files import ListedFile, Resolver, linked_files, mentioned_notices
 from .site import Site, UnusableBodyError
-
-__all__ = ["ListingError", "ListingPage", "file_name_of", "listing_url", "read_listing_page"]
 
 _PATH = "/downloads/irs-drop"
 # What a pager calls its links, best first. "Older" leads on in a listing that starts with the newest.

@@ -112,15 +112,13 @@ def look_first(
     site = Site(base_url, user_agent, requests_per_second)
     site.keeps_answers = True
     with closing(site):
-        pipeline = _LookingPipeline(warehouse, rules_for_fetching(errata, h15, user_agent))
+        pipeline = _LookingPipeline(warehouse, rules_for_fetching(errata, h15, user_agent), both_engines=True)
         if pipeline.start is None:
             return PendingUpdate(site, pipeline.rules)
         try:
-            summary = run_update(pipeline, site, today)
+            return run_update(pipeline, site, today)
         except _ThereIsWork:
             return PendingUpdate(site, pipeline.rules)
-    pipeline.save_state()
-    return summary
 
 
 class _ThereIsWork(Exception):
@@ -128,24 +126,10 @@ class _ThereIsWork(Exception):
 
 
 class _LookingPipeline(Pipeline):
-    """Stops at the first real work. It holds its records back, lest the run that follows take news for old news."""
-
-    def __init__(self, warehouse: Location, rules: Rules) -> None:
-        super().__init__(warehouse, rules, both_engines=True)
-        self._unsaved: dict[str, bytes] = {}
+    """Stops at the first real work."""
 
     def parse(self, inputs: Sequence[Input]) -> NoReturn:
         raise _ThereIsWork
 
     def validate(self, parent: Snapshot | None, accept_changes: bool) -> NoReturn:
         raise _ThereIsWork
-
-    def read_state(self, path: str) -> bytes | None:
-        return self._unsaved.get(path) or super().read_state(path)
-
-    def write_state(self, path: str, content: bytes) -> None:
-        self._unsaved[path] = content
-
-    def save_state(self) -> None:
-        for path, content in self._unsaved.items():
-            super().write_state(path, content)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...parsers.isolation.pool import ReaderPool
 from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Key, Reading, Source
-from ...sources.listing import file_name_of
+from ...sources.listed_files import file_name_of
 from ...warehouse.storage.manifest import sha256
 from ..history import bundled_readings
 from ..steps.progress import observer

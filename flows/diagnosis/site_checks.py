@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 from ...schemas.errors import IrsRatesError, SourceError, UsageError
 from ...sources import probes
-from ...sources.catalogue import bulletin_of
 from ...sources.h15 import UnusableSeriesError
-from ...sources.listing import ListingError, read_listing_page
 from ...sources.network import describe_certificates, describe_proxy, name_of, open_client
 from ...sources.probes import Trial
-from ...sources.site import BrokenAddressError, CertificateError, RefusedError, Site, UnusableBodyError
+from ...sources.site import BrokenAddressError, CertificateError, RefusedError, Site
 from ..steps.h15 import read_series
 from ..steps.progress import observer
 from .known_notice import KNOWN_NOTICE, Edition, compare_with_bundled
@@ -41,25 +39,6 @@ _IF_NO_SERIES = (
 )
 
 
-def _try_listed_notice(site: Site) -> Trial | None:
-    """Follows one of the listing's links, as `update` does; to a catalogued notice if there is one."""
-    try:
-        files = [file for file in read_listing_page(site, 0).files if file.is_notice and file.url]
-    except ListingError:
-        return None
-    known = [file for file in files if bulletin_of(file.notice_id or "")]
-    if not files or (url := (known or files)[0].url) is None:
-        return None
-    try:
-        download = site.get(url)
-    except UnusableBodyError as error:
-        return Trial("", url, False, str(error))
-    if download is None or not probes.is_document(url, download.content):
-        return Trial("", url, False, "the answer is some other page" if download else "not found (HTTP 404)")
-    notice_id = known[0].notice_id if known else None
-    return Trial("", url, True, f"{len(download.content):,} bytes", download.content, notice_id)
-
-
 class _Route(NamedTuple):
     name: str
     attempt: Callable[[Site], Trial | None]
@@ -67,7 +46,7 @@ class _Route(NamedTuple):
 
 
 _LISTING = _Route("listing", probes.try_listing, is_fallback=False)
-_LISTED_NOTICE = _Route("listed notice", _try_listed_notice, is_fallback=False)
+_LISTED_NOTICE = _Route("listed notice", probes.try_listed_notice, is_fallback=False)
 _ROUTES = (
     _LISTING,
     _LISTED_NOTICE,

@@ -97,9 +97,7 @@ class Guesses:
         in_bulletin = self._in_bulletins([notice.bulletin] if notice.bulletin else [])
         leads = [self._by_number(notice.notice_id), *in_bulletin]
         if notice.url and (url := self._site.within_site(notice.url, self._site.url_of("/"))):
-            leads.sort(key=lambda lead: lead.url != url)
-            if leads[0].url != url:
-                leads.insert(0, Lead(Route.BULLETIN, url))
+            leads.insert(0, next((lead for lead in leads if lead.url == url), Lead(Route.BULLETIN, url)))
         return leads
 
     def _catalogued(self, months: list[date]) -> Iterator[Lead]:
