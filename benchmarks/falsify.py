@@ -24,8 +24,8 @@ from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.schemas.tables import COMPOSITE, TREASURY
 from irs_rates.validation.errata import bundled_errata
-from irs_rates.validation.machinery.gate import Gate
 from irs_rates.validation.validate import run_checks
+from tests.support.gate import remembering_gate
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history, reference_without
 
@@ -40,20 +40,6 @@ NOT_RECOMPUTABLE = (TREASURY.name, COMPOSITE.name)
 # The smallest changes, in basis points, that must always be withheld.
 LARGE_IF_RECOMPUTABLE, LARGE_IF_WITNESSED = 30, 8
 LAW_ALARM = "law_changed"
-
-
-class RememberingGate(Gate):
-    """Asks Great Expectations once about each deviation of each check, which is all that its verdict depends on."""
-
-    def __init__(self):
-        super().__init__()
-        self.verdicts = {}
-
-    def judge(self, suite, measurements):
-        questions = [(each.check.name, each.deviation) for each in measurements]
-        new = {asked: each for asked, each in zip(questions, measurements, strict=True) if asked not in self.verdicts}
-        self.verdicts |= dict(zip(new, super().judge(suite, list(new.values())), strict=True))
-        return [self.verdicts[asked] for asked in questions]
 
 
 class Checked(NamedTuple):
@@ -74,11 +60,11 @@ class Result(NamedTuple):
         return f"{what}, {trial.fault}{change}: {self.outcome}; disturbs {self.disturbed} row(s) of other months"
 
 
-_gate, _errata = cache(RememberingGate), cache(bundled_errata)
+_errata = cache(bundled_errata)
 
 
 def check(readings, reference):
-    published, audit = run_checks(readings, _errata(), reference, _gate())
+    published, audit = run_checks(readings, _errata(), reference, remembering_gate())
     findings = (each for each in audit.found.findings if each.severity in ("warning", "error"))
     return Checked(
         {key: row.values for key, row in published.items()},

@@ -42,7 +42,7 @@ _DIFF_COLUMNS = (
 @click.option(
     "--check",
     is_flag=True,
-    help="Exit 1 if a notice or a table is overdue, a figure is withheld or the law has changed.",
+    help="Exit 1 if a notice or a table is overdue, a figure is withheld or in question, or the law has changed.",
 )
 @click.option("--as-of", metavar="DATE", help="Judge what is overdue on this day, not today.")
 @options.output_format
@@ -62,6 +62,7 @@ def status(warehouse: "Warehouse", check: bool, as_of: str | None, form: str) ->
         reasons = (
             years and f"The law seems to have changed for plan year {years}.",
             "Figures are withheld." if found.withheld else None,
+            "A notice has rates on which a person must decide." if found.undecided else None,
             found.overdue_warning,
         )
         warn(" ".join(["Needs attention.", *(reason for reason in reasons if reason)]))
@@ -100,6 +101,8 @@ def _status_lines(found: "Status") -> list[str]:
     trouble = [f"Withheld: {describe_finding(each)}" for each in found.withheld[:_MOST_WITHHELD_SHOWN]]
     if len(found.withheld) > _MOST_WITHHELD_SHOWN:
         trouble.append("... and more: `irs-rates show findings --severity error`.")
+    trouble += (f"To decide: {describe_finding(each)}" for each in found.undecided[:_MOST_WITHHELD_SHOWN])
+    trouble += ["`irs-rates rebuild` drafts the errata for these."] * bool(found.withheld or found.undecided)
     if found.law_changes:
         trouble += (f"Notice {change.notice_id}: {change.message}" for change in found.law_changes)
         trouble += corridor_entry_lines(found.corridor_entries, "`irs-rates rebuild --errata FILE`")

@@ -127,7 +127,7 @@ def report(warehouse: "Warehouse", path: str, month: str | None) -> None:
 @options.both_engines
 @click.option("--format", "form", type=click.Choice(["json", "table", "csv"]), default="json", help="[default: json]")
 def parse(file: str, both_engines: bool, form: str) -> None:
-    """Print one document's figures as printed; no warehouse, no checks.
+    """Print one document's figures as printed, and the rates left over; no warehouse.
 
     \b
     Example:
@@ -149,5 +149,7 @@ def parse(file: str, both_engines: bool, form: str) -> None:
     ]
     records = [record for found in figures for record in found]
     emit(form, document, records, table_lines(records), columns)
+    for remark in (remark for reading in readings for remark in reading.remarks if remark.check == "leftover_rates"):
+        warn(f"Left over: {remark.message}")
     if errors := [remark.message for reading in readings for remark in reading.remarks if remark.severity == "error"]:
         raise IrsRatesError(f"{file}: {' '.join(errors)}")

@@ -106,7 +106,8 @@ def _read_corpus(corpus: Path) -> list[Reading]:
         for reading in read_document(content, Source(sha256(content), path.name, "bundled")):
             listed = next((entry.bulletin for entry in _LATE_2013 if entry.notice_id == reading.notice_id), None)
             bulletin = bulletin_id(int(match[1]), int(match[2])) if match else listed or reading.bulletin
-            readings.setdefault(reading.notice_id, replace(reading, bulletin=bulletin))
+            passages = tuple(replace(each, quote="") for each in reading.passages)  # Only figures are bundled.
+            readings.setdefault(reading.notice_id, replace(reading, bulletin=bulletin, passages=passages))
     return list(readings.values())
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..schemas.errors import IrsRatesError
 
 # Raise it when a change can alter what is read, so that documents already held are parsed again.
-PARSER_VERSION = 2
+PARSER_VERSION = 3
 
 
 class RejectedDocumentError(IrsRatesError):

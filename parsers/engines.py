@@ -8,11 +8,10 @@ from ..schemas.formulas import bends, spot_rates
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
 from ..schemas.rates import rounded
 from ..schemas.readings import Key, PrintedRow, Remark
-from ..schemas.tables import CURVE, LUMP_SUM, SPOT, WEIGHTED
+from ..schemas.tables import CURVE, LUMP_SUM, SPOT, TREASURY, WEIGHTED
 from .document import Document, RejectedDocumentError
 from .figures.extract import extract_notices, pages_of_rate_notices
-from .figures.notice import Notice
-from .figures.rows.unread import missing_keys
+from .figures.notice import Notice, missing_keys
 from .formats.pdf import read_with_pdfplumber
 
 _Figures = dict[Key, list[tuple[tuple[float | None, int], ...]]]
@@ -58,8 +57,8 @@ def _doubts(notices: list[Notice]) -> int:
 
 
 def _gaps(notice: Notice) -> int:
-    unread = sum(remark.severity == "error" or remark.check == "unknown_table" for remark in notice.remarks)
-    return unread + len(missing_keys(_whole_rows(notice), notice.data_month))
+    errors = sum(remark.severity == "error" for remark in notice.remarks)
+    return errors + len(missing_keys(_whole_rows(notice), notice.data_month))
 
 
 def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:
@@ -98,15 +97,28 @@ def _pages_of_faults(notices: list[Notice]) -> set[int]:
 
 def _compared(notice: Notice, others: list[Notice]) -> Notice:
     mine = _figures(notice)
-    theirs = next((_figures(other) for other in others if other.notice_id == notice.notice_id), _Figures())
-    remarks: list[Remark] = []
+    other = next(
+        (each for each in others if each.notice_id == notice.notice_id), Notice(notice.notice_id, None, (), ())
+    )
+    theirs, remarks = _figures(other), list[Remark]()
+    their_loose = {rate.value for passage in other.passages for rate in passage.rates}
     for key in mine:
-        if key not in theirs:
-            message = f"Only one of the two PDF engines could read the {key}."
-            remarks.append(Remark("engine_agreement", "warning", message, key.table))
-        elif mine[key] != theirs[key]:
+        if key in theirs and mine[key] != theirs[key]:
             message = f"pypdfium2 and pdfplumber read different figures for the {key}."
             remarks.append(Remark("engine_agreement", "error", message, key.table))
+        elif key not in theirs and not all(value in their_loose for row in mine[key] for _, value in row):
+            message = f"Only one of the two PDF engines could read the {key}."
+            remarks.append(Remark("engine_agreement", "warning", message, key.table))
+    # Arithmetic proves every other loose rate, so only a Treasury rate needs the second engine.
+    seen = their_loose | {value for row in other.rows for value in row.values}
+    named = (rate for passage in notice.passages if TREASURY.name in passage.subjects for rate in passage.rates)
+    if (
+        seen
+        and (unseen := [rate.text for rate in named if rate.value not in seen])
+        and not any(key.table == TREASURY.name for key in mine)
+    ):
+        message = f"Only one of the two PDF engines reads {unseen[0]} beside the Treasury rate's name."
+        remarks.append(Remark("engine_agreement", "error", message, TREASURY.name))
     return replace(notice, remarks=(*notice.remarks, *remarks))
 
 

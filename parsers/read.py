@@ -98,6 +98,7 @@ def _readings(
             engine,
             bulletin,
             each.statements,
+            each.passages,
         )
         for each in notices
     ]

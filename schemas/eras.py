@@ -124,6 +124,14 @@ def was_printed(series: Key, month: date) -> bool:
     return any(span.has(_applicable_month(series.table, month)) for span in SERIES[series])
 
 
+def is_in_its_era(key: Key) -> bool:
+    """Whether the IRS printed this row's series for its month. A row of an ended series is never published."""
+    key = average_of(key) if key.table == RANGES.name else key
+    series = Key(key.table, basis=key.basis)
+    # A new law restates the adjusted rates of past months, and a notice may quote the averages behind them.
+    return not key.month or series not in SERIES or key.table == ADJUSTED.name or was_printed(series, key.month)
+
+
 def missing_months(series: Key, held: Iterable[date]) -> list[date]:
     """The months between the first and the last held that the IRS printed, but that are not held."""
     return [month for month in gaps_in(held) if was_printed(series, month)]

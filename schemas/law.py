@@ -19,6 +19,8 @@ PERMISSIBLE_RANGE = {"treasury_30_year": (90, 105), "corporate": (90, 100)}
 
 FIRST_PLAN_YEAR = 2008
 FIRST_CORRIDOR_YEAR = 2012
+# Since then one row of lump-sum rates has served every plan year.
+LAST_LUMP_SUM_PLAN_YEAR = 2013
 # The 2012 averages came from a regression, which cannot be redone.
 FIRST_RECOMPUTABLE_25_YEAR_AVERAGE = 2013
 

@@ -3,15 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
 from .corridors import Percent
 from .months import add_months, month_name
-from .tables import RATE_TABLES
+from .tables import CURVE, RATE_TABLES
 
 Severity = Literal["error", "warning", "not_run", "info"]
-# Remarks that some rates could not be read. Those rates gave no row, so the notice's other rows are not in doubt.
+# Remarks of earlier parsers, which a warehouse keeps until it is rebuilt. They put no row in doubt.
 LEFT_NO_ROWS = ("malformed_table", "unread_rates", "two_readings", "rate_in_doubt")
+# The remark that a notice gives its lump-sum rates only by saying that they are its spot rates, or the reverse.
+SAME_RATES = "same_rates"
+# Errors that withhold nothing, but need a person: a notice seems to correct a figure, or to follow another law.
+RESTATED_FIGURE, OUTSIDE_THE_LAW = AWAIT_A_DECISION = ("restated_figure", "outside_the_law")
 
 
 class Key(NamedTuple):
@@ -59,6 +64,7 @@ class PrintedRow:
     printed_month: date | None = None  # the row's own label, where the rest of the notice outvoted it
     quoted: bool = False
     law_heading: str | None = None  # for adjusted rates, how their table names its law; see `corridors`
+    found: bool = False  # by validation, among the loose rates
 
     @property
     def values(self) -> tuple[int, ...]:
@@ -67,6 +73,48 @@ class PrintedRow:
     def column(self, position: int) -> str:
         names = RATE_TABLES[self.key.table].value_names
         return names[min(position, len(names) - 1)]
+
+
+class Cue(StrEnum):
+    """What a passage may speak of, besides the rate tables, which go by their own names."""
+
+    SEGMENTS = "segments"  # segment rates, of whatever series
+    RANGE = "range"  # around a weighted average
+    THIS_MONTH = "this month"
+    LAST_MONTH = "last month"
+    LAST_YEAR = "last year"
+    EXAMPLE = "example"
+    CORRECTION = "correction"
+    OTHER_SERIES = "other series"
+    UNSURE = "unsure"  # It hedges, or only its paragraph says what it is about.
+
+
+class LooseRate(NamedTuple):
+    """A number that looks like a rate, but stands in none of the usual forms."""
+
+    value: float  # basis points, with a fraction if it has a true third decimal
+    text: str
+    page: int | None
+    line: int
+
+    def figure(self) -> Figure:
+        return Figure(int(self.value), self.text, self.page, self.line)
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """A sentence, list or table: its loose rates, and all that it names. Nothing says which goes with which."""
+
+    rates: tuple[LooseRate, ...]
+    subjects: frozenset[str]  # tables' names and `Cue`s
+    months: tuple[date, ...]  # in the order of their first mention
+    plan_years: tuple[int, ...]
+    notices: tuple[str, ...]
+    quote: str
+
+
+def where(page: int | None, line: int) -> str:
+    return f"page {page}, line {line}" if page else f"line {line}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +163,22 @@ class Reading:
     engine: str | None = None
     bulletin: str | None = None
     statements: tuple[Statement, ...] = ()
+    passages: tuple[Passage, ...] = ()
 
     @property
     def applicable_month(self) -> date | None:
         return self.data_month and add_months(self.data_month, 1)
+
+    @property
+    def data_months(self) -> list[date]:
+        """Oldest first. A notice serves its own month, and any other whose curve it prints."""
+        months = {self.data_month, *(row.key.month for row in self.rows if row.key.table == CURVE.name)}
+        return sorted(filter(None, months))
+
+    @property
+    def says_its_rates_are_the_same(self) -> bool:
+        return any(remark.check == SAME_RATES for remark in self.remarks)
+
+    @property
+    def needs_reconciling(self) -> bool:
+        return bool(self.passages) or self.says_its_rates_are_the_same

@@ -196,6 +196,11 @@ _RANGE_KEY = replace(_HIGH_PERCENT, nullable=True, description="Which range, for
 _ROW = Column("row", "integer", "Numbers a notice's rows in printed_figures; a whole curve is one row")
 _COLUMN = Column("column", "string", "The rate table's column")
 _CHECK = Column("check", "string", "The name of the check")
+_AS_PRINTED = (
+    Column("text", "string", "The figure as it stood"),
+    Column("page", "integer", "The page, where the document has pages", nullable=True),
+    Column("line", "integer", "The line: of the page in a PDF, otherwise of the file"),
+)
 _ABOUT_A_FIGURE = (
     *_optional(_NOTICE, _DOCUMENT, _ROW, _TABLE),
     *_ROW_KEY,
@@ -228,6 +233,7 @@ NOTICES = Table(
         Column(
             "stated_law", "string", "The corridors and floors that the notice's prose states, as JSON", nullable=True
         ),
+        Column("first_applicable_month", "date", "The earliest, if the notice serves several months", nullable=True),
     ),
 )
 PRINTED_FIGURES = Table(
@@ -242,16 +248,34 @@ PRINTED_FIGURES = Table(
         *_optional(_MATURITY),
         _COLUMN,
         _percent("value", "The figure"),
-        Column("text", "string", "The figure as it stood"),
-        Column("page", "integer", "The page, where the document has pages", nullable=True),
-        Column("line", "integer", "The line: of the page in a PDF, otherwise of the file"),
+        *_AS_PRINTED,
         Column("printed_month", "date", "The month that the row is labelled with, if outvoted", nullable=True),
         Column("quoted", "boolean", "Whether it is only mentioned in passing; such a figure is not published"),
         _RANGE_KEY,
         Column("law_heading", "string", "How an adjusted table names its law: unnamed, ARP, or before ARP",
                nullable=True),
+        Column("found", "boolean", "Whether it is a loose rate, which arithmetic placed in this row", nullable=True),
     ),
 )  # fmt: skip
+LOOSE_RATES = Table(
+    "loose_rates",
+    "loose rates",
+    "Every number that looks like a rate but stands in none of the usual forms, with what its passage names",
+    (
+        _NOTICE,
+        _DOCUMENT,
+        Column("passage", "integer", "Numbers a notice's sentences, lists and tables that have loose rates"),
+        Column("position", "integer", "Numbers the loose rates of a passage"),
+    ),
+    notes=(
+        _percent("value", "The rate, with all its decimals"),
+        *_AS_PRINTED,
+        *_optional(
+            Column("names", "string", "The passage's subjects, months, plan years and cited notices, as JSON"),
+            Column("quote", "string", "The passage's words. Both stand only beside its first rate"),
+        ),
+    ),
+)
 FINDINGS = Table(
     "findings",
     "findings",
@@ -288,8 +312,11 @@ CHECKS = Table(
 _OF_THE_DATA_MONTH = (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE)
 _OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, RANGES)
 RATE_TABLES = {table.name: table for table in (*_OF_THE_DATA_MONTH, *_OF_THE_APPLICABLE_MONTH, TWENTY_FIVE_YEAR)}
-TABLES = RATE_TABLES | {table.name: table for table in (MORTALITY, NOTICES, PRINTED_FIGURES, FINDINGS, CHECKS)}
+TABLES = RATE_TABLES | {
+    table.name: table for table in (MORTALITY, NOTICES, PRINTED_FIGURES, LOOSE_RATES, FINDINGS, CHECKS)
+}
 SEGMENTS = tuple(column.name for column in _SEGMENTS)
+SEGMENT_TABLES = {name for name, table in RATE_TABLES.items() if table.values == _SEGMENTS}
 # The monthly series behind each weighted average.
 MONTHLY_RATES_OF = {"treasury_30_year": TREASURY, "corporate": COMPOSITE}
 
@@ -298,6 +325,8 @@ def find_table(typed: str) -> Table:
     """A table by its name or an unambiguous start of it."""
     name = typed.strip().lower().replace("-", "_")
     matches = [table for table in TABLES.values() if table.name.startswith(name)]
+    if name == "m":  # It meant the lump-sum rates before there were mortality tables.
+        return LUMP_SUM
     if len(matches) != 1:
         raise UsageError(f"there is no table {typed!r}; the tables are {', '.join(TABLES)}")
     return matches[0]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..schemas import readings
+
 
 @dataclass(frozen=True)
 class Check:
@@ -64,9 +66,15 @@ SELF_AGREEMENT = Check("self_agreement", "A rate that a notice quotes in passing
 STALE_ROW = Check(
     "stale_row", "A row labelled with an earlier month, and not recomputed, is not that month's row again"
 )
-COMPARED_RATES = Check(
-    "compared_rates", "Where a notice compares Treasury rates, the one taken is not the old one beside a new one"
+RATE_IN_DOUBT = Check(
+    "rate_in_doubt", "No second Treasury rate for the month fits as well, and no loose weighted average contradicts it"
 )
+RESTATED_FIGURE = Check(readings.RESTATED_FIGURE, "A rate given for an earlier month or year equals the one held")
+LATE_MONTH = Check("late_month", "A rate given for an earlier month that is not held is proved by arithmetic")
+OUTSIDE_THE_LAW = Check(
+    readings.OUTSIDE_THE_LAW, "Each segment rate by plan year, and each range, is one that the law held gives"
+)
+LEFTOVER_RATES = Check("leftover_rates", "Every other rate is a recap, a change, or a figure of the law", 0, None)
 REFERENCE_SERIES = _normally_exact(
     "reference_series", "A figure that its own notice cannot prove equals the bundled reference, if that has it"
 )
@@ -84,3 +92,14 @@ MISSING_MONTHS = Check("missing_months", "No month is absent from the middle of 
 PREVIOUS_VERSION = Check("previous_version", "No published figure vanishes or changes without a known reason", 0, 1)
 
 ALL_CHECKS = tuple(value for value in list(globals().values()) if isinstance(value, Check))
+
+# Not a check: it says where a row that has no usual form was found.
+FOUND = "found_by_arithmetic"
+# What reconciling a notice's loose rates can report.
+RECONCILING = {
+    FOUND,
+    *(
+        each.name
+        for each in (REQUIRED_TABLES, RATE_IN_DOUBT, RESTATED_FIGURE, LATE_MONTH, OUTSIDE_THE_LAW, LEFTOVER_RATES)
+    ),
+}

@@ -12,6 +12,7 @@ from ..schemas.tables import ADJUSTED
 from .errata import Erratum
 from .machinery.claims import Claim
 from .machinery.findings import Finding, Subject
+from .machinery.knowledge import Knowledge
 
 
 def under_law(readings: Iterable[Reading], law: Law) -> list[Reading]:
@@ -34,14 +35,20 @@ def _with_its_law(key: Key, row: PrintedRow, reading: Reading, law: Law) -> Key:
 
 def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum], law: Law) -> Iterator[Finding]:
     """Correct the claims, and yield a finding for each correction. A later erratum overrides an earlier one."""
-    for erratum in (each for each in errata if not each.missing):
-        of_notice = [claim for claim in claims if claim.reading.notice_id == erratum.notice_id]
-        matches = [(claim, positions) for claim in of_notice if (positions := erratum.positions_in(claim))]
-        for claim, positions in matches:
-            yield _apply(erratum, claim, positions, law)
-        if of_notice and erratum.printed and not matches and not erratum.is_bundled:
+    of_notice: dict[str, list[Claim]] = {}
+    for claim in claims:
+        of_notice.setdefault(claim.reading.notice_id, []).append(claim)
+    for erratum in (each for each in errata if each.printed):
+        matches = [(claim, at) for claim in of_notice.get(erratum.notice_id, ()) if (at := erratum.positions_in(claim))]
+        yield from (_apply(erratum, claim, positions, law) for claim, positions in matches)
+
+
+def unused_errata(known: Knowledge, errata: Sequence[Erratum]) -> Iterator[Finding]:
+    for erratum in (each for each in errata if each.printed and not each.is_bundled):
+        readings = [each for each in known.readings if each.notice_id == erratum.notice_id]
+        if readings and not any(erratum.positions_in(claim) for each in readings for claim in known.claims_of(each)):
             message = f"Your erratum is not applied: no document prints {show_rates(erratum.printed)} there."
-            yield Finding("unused_erratum", "warning", Subject.of(of_notice[0].reading, erratum.key), message)
+            yield Finding("unused_erratum", "warning", Subject.of(readings[0], erratum.key), message)
 
 
 def _apply(erratum: Erratum, claim: Claim, positions: list[int], law: Law) -> Finding:

@@ -1,7 +1,9 @@
 """Reads errata files. An erratum names a misprint or a row that was not found, what is right, and the evidence."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,7 +14,7 @@ from ..schemas.law import MATURITIES, PERMISSIBLE_RANGE
 from ..schemas.months import parse_month
 from ..schemas.notice_ids import parse_notice_id
 from ..schemas.rates import basis_points
-from ..schemas.readings import Key, Reading
+from ..schemas.readings import Key, LooseRate, Reading
 from ..schemas.tables import CURVE, LUMP_SUM, RATE_TABLES, Table
 from .machinery.claims import Claim, Rates
 
@@ -30,6 +32,7 @@ _FIELDS = {
     "derived",
     "accept",
     "missing",
+    "leftover",
     "evidence",
 }
 
@@ -48,6 +51,7 @@ class Erratum:
     evidence: str
     is_bundled: bool
     missing: bool = False
+    leftover: float | None = None  # in basis points
 
     def positions_in(self, claim: Claim) -> list[int]:
         """The figures that it is about, if the document prints exactly the values that it names."""
@@ -66,6 +70,10 @@ class Erratum:
         is_accepted = self.accept and not self.printed and self.key.covers(key)
         is_supplied = self.missing and not self.maturity and key.covers(self.key)
         return reading.notice_id == self.notice_id and (is_accepted or is_supplied)
+
+    def dismisses(self, reading: Reading, rates: Sequence[LooseRate]) -> bool:
+        """Whether the user has seen these rates, which one passage has left over, and wants nothing done."""
+        return reading.notice_id == self.notice_id and any(rate.value == self.leftover for rate in rates)
 
 
 def bundled_errata() -> list[Erratum]:
@@ -101,7 +109,18 @@ def parse_errata(text: str, file_name: str, is_bundled: bool = False) -> list[Er
     return errata
 
 
+def _dismissal(entry: dict[str, Any], is_bundled: bool) -> Erratum:
+    if {*entry} != {"notice", "leftover", "evidence"}:
+        raise ValueError("'leftover' goes with 'notice' and 'evidence', and nothing else")
+    notice, rate = parse_notice_id(entry["notice"]), float(Decimal(str(entry["leftover"])) * 100)
+    return Erratum(
+        notice, Key(""), None, None, (), (), {}, False, False, str(entry["evidence"]), is_bundled, leftover=rate
+    )
+
+
 def _erratum(entry: dict[str, Any], is_bundled: bool) -> Erratum:
+    if "leftover" in entry:
+        return _dismissal(entry, is_bundled)
     if unknown := sorted({*entry} - _FIELDS | {*entry.get("relabel", ())} - {*_LABELS}):
         raise ValueError(f"unknown field {unknown[0]!r}; the fields are {', '.join(sorted(_FIELDS))}")
     if missing := [name for name in ("notice", "table", "evidence") if not entry.get(name)]:

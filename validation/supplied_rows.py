@@ -12,6 +12,7 @@ from ..schemas.rates import as_percent, rounded, show_rate, show_rates
 from ..schemas.readings import Figure, Key, PrintedRow, Reading, Source
 from ..schemas.tables import ADJUSTED, CURVE, LUMP_SUM, SPOT, TREASURY
 from .errata import Erratum
+from .machinery.audit import Audit
 from .machinery.claims import Claim, Rates
 from .machinery.findings import Finding, Subject
 
@@ -24,10 +25,13 @@ def supply_missing_rows(
     # Points in rising order, so that adding one does not move those added before it.
     for erratum in sorted(latest.values(), key=lambda each: each.maturity or 0):
         of_notice = [reading for reading in readings if reading.notice_id == erratum.notice_id]
+        if erratum.is_bundled and not of_notice:
+            continue
         key = _key(erratum, law)
-        # With no document of its notice, any document's row makes the erratum needless.
+        # For a late month, or with no document of its notice, any document's row makes the erratum needless.
         rivals = [each for each in claims if each.key == key and not each.row.quoted]
-        rivals = [each for each in rivals if each.reading.notice_id == erratum.notice_id or not of_notice]
+        is_late = any(key.month != own_month(key.table, each.data_month) for each in of_notice if key.month)
+        rivals = [each for each in rivals if each.reading.notice_id == erratum.notice_id or is_late or not of_notice]
         if any(_gives(claim, erratum) for claim in rivals):
             message = "Your erratum is not applied, since a document gives the row."
             if not any(claim.values == erratum.right or erratum.maturity for claim in rivals):
@@ -61,7 +65,7 @@ def _no_document(erratum: Erratum) -> Reading:
 
 def _add_row(claims: list[Claim], reading: Reading, key: Key, erratum: Erratum) -> Finding:
     month = own_month(key.table, reading.data_month)
-    if key.month and month and key.month != month:
+    if key.month and month and key.month > month:
         message = f"Your erratum is not applied: in this table, the notice's month is {month_name(month)}."
         return Finding("unused_erratum", "warning", Subject.of(reading, key), message)
     claims.append(claim := _supplied(reading, key, erratum.right, "corrected"))
@@ -85,25 +89,23 @@ def _add_point(curve: Claim, erratum: Erratum) -> Finding:
     return Finding("erratum", "info", subject._replace(maturity=erratum.maturity, recomputed=as_percent(rate)), message)
 
 
-def derive_lost_spot_rates(claims: list[Claim]) -> Iterator[Finding]:
+def derive_lost_spot_rates(audit: Audit) -> None:
     """The lump-sum rates repeat the spot rates. If they equal the curve's means, the notice has stated these twice."""
-    of_reading: dict[int, list[Claim]] = {}
-    for claim in claims:
-        of_reading.setdefault(id(claim.reading), []).extend([claim] * (not claim.row.quoted))
-    for own in of_reading.values():
-        curves = [each for each in own if each.is_curve and len(each.values) == len(MATURITIES)]
-        if len(curves) != 1 or any(each.key == Key(SPOT.name, curves[0].key.month) for each in own):
+    known = audit.known
+    for curve in known.live(CURVE.name):
+        key, own = Key(SPOT.name, curve.key.month), known.claims_of(curve.reading)
+        if any(each.key == key for each in own):
             continue
-        key, means = Key(SPOT.name, curves[0].key.month), rounded(formulas.spot_rates(curves[0].values))
-        rows = [each for each in own if Key(LUMP_SUM.name, key.month).covers(each.key)]
-        treasury = next((each.values[0] for each in own if each.key == Key(TREASURY.name, key.month)), None)
+        means = rounded(formulas.spot_rates(curve.values))
+        rows = known.own(curve, Key(LUMP_SUM.name, key.month))
+        treasury = next((each.values[0] for each in known.own(curve, Key(TREASURY.name, key.month))), None)
         if rows and all(row.values == _lump_sum_rates(means, treasury, row.key.plan_year) for row in rows):
-            claims.append(_supplied(curves[0].reading, key, means, "derived"))
+            known.add(_supplied(curve.reading, key, means, "derived"))
             message = (
                 f"The spot rates were not found. They are derived as {show_rates(means)}, the means of the curve, "
                 "which the minimum present value rates bear out."
             )
-            yield Finding("derived_spot_rates", "warning", Subject.of(curves[0].reading, key), message)
+            audit.found.note("derived_spot_rates", "warning", curve.reading, key, message)
 
 
 def _lump_sum_rates(spot: Rates, treasury: int | None, plan_year: int | None) -> Rates | None:

@@ -6,6 +6,7 @@ from datetime import date
 from ...schemas.eras import EARLIEST_APPLICABLE_MONTH, FIRST_APPLICABLE_MONTH, newest_month_due
 from ...schemas.errors import SourceError, UsageError
 from ...schemas.months import month_range, parse_month
+from ...schemas.reading_tables import months_served
 from ...schemas.tables import FINDINGS, NOTICES
 from ...sources.catalogue import Entry, catalogue
 from ...sources.listed_files import file_name_of
@@ -145,13 +146,13 @@ def _results(
 ) -> list[MonthResult]:
     newest = newest_snapshot(pipeline.writer.store)
     rows = [row for row in newest.records(NOTICES) if row["origin"] != "bundled"] if newest else []
-    held = {row["notice_id"]: row["applicable_month"] for row in rows}
+    held = {row["notice_id"]: months_served(row) for row in rows}
     withheld = {row["notice_id"] for row in newest.records(FINDINGS, withheld=True)} if newest else set[str]()
     unexplained = "not tried" if pipeline.summary.source_error else "not found on the site"
 
     def results_of(month: date, entry: Entry | None) -> list[MonthResult]:
         number = entry and entry.notice_id
-        found = [notice for notice in held if (notice == number if number else held[notice] == month)]
+        found = [notice for notice in held if (notice == number if number else month in held[notice])]
         if found:
             return [MonthResult(month, outcome_of(notice), notice) for notice in found]
         if entry:

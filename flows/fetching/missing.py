@@ -9,6 +9,7 @@ from ...schemas.arrow import Record
 from ...schemas.eras import newest_month_due
 from ...schemas.months import add_months, month_range
 from ...schemas.notice_ids import year_and_serial
+from ...schemas.reading_tables import months_served, notice_record
 from ...schemas.readings import Reading
 from ...sources.catalogue import Entry
 
@@ -25,14 +26,21 @@ class KnownNotice:
     month: date | None  # applicable; only the monthly notices have one
     bulletin: str | None = None
     url: str | None = None
+    months_served: tuple[date, ...] = ()  # After a lapse, a notice may serve earlier months too.
 
     @classmethod
     def of(cls, reading: Reading) -> "KnownNotice":
-        return cls(reading.notice_id, reading.applicable_month, reading.bulletin, reading.source.url)
+        return cls.from_row(notice_record(reading))
 
     @classmethod
     def from_row(cls, notice: Record) -> "KnownNotice":
-        return cls(notice["notice_id"], notice["applicable_month"], notice["bulletin"], notice["url"])
+        return cls(
+            notice["notice_id"],
+            notice["applicable_month"],
+            notice["bulletin"],
+            notice["url"],
+            tuple(months_served(notice)),
+        )
 
     @classmethod
     def from_entries(cls, entries: Iterable[Entry]) -> list["KnownNotice"]:
@@ -79,7 +87,12 @@ class MissingMonths:
         for notice in notices:
             if notice.url or notice.notice_id not in self.known:
                 self.known[notice.notice_id] = notice
-        by_month = {each.month: each for each in reversed(self.newest_known()) if each.month}
+        by_month = {
+            month: each
+            for each in reversed(self.newest_known())
+            for month in (each.month, *each.months_served)
+            if month
+        }
         months = sorted(by_month)
         self.gaps = []
         for before, after in zip_longest(months, months[1:]):

@@ -12,18 +12,18 @@ from ...schemas.arrow import Record, Tables, to_arrow
 from ...schemas.corridor_entries import to_toml
 from ...schemas.errors import IrsRatesError, UsageError
 from ...schemas.h15 import observations_from_text, observations_to_text
-from ...schemas.reading_tables import readings_from_tables, readings_to_tables
+from ...schemas.reading_tables import readings_from_tables
 from ...schemas.readings import Reading
 from ...schemas.reference import Reference, bundled_reference
-from ...schemas.tables import FINDINGS, NOTICES, PRINTED_FIGURES
+from ...schemas.tables import FINDINGS, NOTICES
 from ...validation.checks import PREVIOUS_VERSION
-from ...validation.corrections import under_law
 from ...validation.errata import Erratum, bundled_errata, law_with_entries, parse_errata
 from ...validation.rules.previous_version import explain_changes
 from ...validation.validate import validate
 from ...warehouse.lookups.law_in_use import law_of, recorded_law
 from ...warehouse.storage.manifest import Settings, sha256, software_version
 from ...warehouse.storage.snapshot import Snapshot
+from .carried_rows import with_carried_rows
 from .h15 import SuppliedSeries
 
 ErrataFile = str | os.PathLike[str] | None
@@ -100,7 +100,7 @@ class Draft:
 
 
 def held_readings(snapshot: Snapshot | None) -> list[Reading]:
-    return readings_from_tables(snapshot[NOTICES.name], snapshot[PRINTED_FIGURES.name]) if snapshot else []
+    return readings_from_tables(snapshot) if snapshot else []
 
 
 def make_draft(
@@ -110,7 +110,7 @@ def make_draft(
     from ...validation.machinery.gate import Gate  # Great Expectations takes seconds to import.
 
     before = parent.manifest.settings if parent else Settings()
-    readings, reread = _merged(held_readings(parent), incoming)
+    readings, reread = _merged(parent, incoming)
     arrived = {reading.source.sha256 for reading in incoming if reading.source.origin != "bundled"}
     settings = replace(
         rules.applied_to(before),
@@ -119,7 +119,6 @@ def make_draft(
     )
     gate, law = Gate(), recorded_law(settings.law)
     tables = validate(readings, rules.errata(settings), reference_of(settings), gate, settings.bootstrapped, law)
-    tables |= readings_to_tables(under_law(readings, law))
     if parent is None:
         return Draft(None, tables, settings)
     has_same_settings = replace(before, rules_digest="") == replace(settings, rules_digest="")
@@ -130,8 +129,9 @@ def make_draft(
     return Draft(parent, tables, settings)
 
 
-def _merged(held: Sequence[Reading], incoming: Sequence[Reading]) -> tuple[list[Reading], set[str]]:
+def _merged(parent: Snapshot | None, incoming: Sequence[Reading]) -> tuple[list[Reading], set[str]]:
     """All readings, and the notices whose earlier reading of the same document is replaced."""
+    held = held_readings(parent)
     # The bundled history comes whole, so a new release's replaces the last one's.
     has_history = any(reading.source.origin == "bundled" for reading in incoming)
     archived = {reading.source.sha256 for reading in held if reading.source.origin != "bundled"}
@@ -145,6 +145,8 @@ def _merged(held: Sequence[Reading], incoming: Sequence[Reading]) -> tuple[list[
     for reading in held:
         if reading.source.sha256 in digests or (has_history and reading.source.origin == "bundled"):
             reread.add(reading.notice_id)
+            if parent and (key := (reading.notice_id, reading.source.sha256)) in new:
+                new[key] = with_carried_rows(new[key], reading, parent)
         else:
             kept.append(reading)
     return [*kept, *new.values()], reread

@@ -15,9 +15,8 @@ from ...schemas.arrow import Record
 from ...schemas.eras import required_tables
 from ...schemas.errors import IrsRatesError
 from ...schemas.reading_tables import source_of
-from ...schemas.readings import Key, Reading
-from ...schemas.tables import FINDINGS, NOTICES
-from ...sources.catalogue import bulletin_of
+from ...schemas.readings import AWAIT_A_DECISION, RESTATED_FIGURE, Key, Reading
+from ...schemas.tables import FINDINGS, NOTICES, RATE_TABLES
 from ...sources.listing import ListingPage, read_listing_page
 from ...sources.site import Download, Site
 from ...validation.checks import DOCUMENT_AGREEMENT, PREVIOUS_VERSION
@@ -26,6 +25,7 @@ from ...warehouse.storage.location import Location
 from ...warehouse.storage.manifest import Settings, sha256
 from ...warehouse.storage.snapshot import Snapshot, newest_snapshot, open_snapshot
 from ...warehouse.storage.writer import Writer
+from ..history import set_against_catalogue
 from .draft import Draft, Rules, make_draft
 from .inputs import Input
 from .progress import observer
@@ -33,10 +33,20 @@ from .summary import RunSummary
 from .unreadable import Unreadable, keep_unreadable, kept_unreadable
 
 _MOST_RACES_LOST = 20
+_MOST_CORRECTIONS_DRAFTED = 50
 UNRELATED = "it holds no rate notice"
 
 
-_identity = itemgetter("check", "severity", "sha256", "row", "maturity", *Key._fields)
+_identity = itemgetter("check", "severity", "sha256", "row", "maturity", "printed", *Key._fields)
+
+
+def _held_from(newest: Snapshot, finding: Record) -> str | None:
+    """The notice that prints the figure which this finding says is restated, for an erratum to name."""
+    if finding["check"] != RESTATED_FIGURE or not finding["table"]:
+        return None
+    table = RATE_TABLES[finding["table"]]
+    rows = newest.records(table, **{name: finding[name] for name in table.key_names})
+    return next((row["notice_id"] for row in rows if row["status"] == "printed"), None)
 
 
 @dataclass(frozen=True)
@@ -201,9 +211,14 @@ class Pipeline:
             is_new = _identity(finding) not in earlier or (
                 self.summary.published and finding["check"] == PREVIOUS_VERSION.name
             )
-            is_ours = finding["withheld"] if self.reparse else finding["sha256"] in self._documents
+            is_open = finding["withheld"] or finding["check"] in AWAIT_A_DECISION
+            is_ours = is_open if self.reparse else finding["sha256"] in self._documents
             if finding["severity"] == "error" and (is_ours or is_new):
-                self.summary.errors.append(finding | {"file_name": names.get(finding["sha256"])})
+                is_drafted = len(self.summary.errors) < _MOST_CORRECTIONS_DRAFTED
+                held_from = _held_from(newest, finding) if is_drafted else None
+                self.summary.errors.append(
+                    finding | {"file_name": names.get(finding["sha256"]), "held_from": held_from}
+                )
             elif finding["severity"] == "warning" and is_new:
                 self.summary.warnings.append(finding)
         self.summary.corridor_entries = drafted_entries(newest)
@@ -247,7 +262,7 @@ class Pipeline:
             return Parsed(each.name, digest, rejection=cause)
         if found:
             self.writer.archive(content)
-        readings = [replace(reading, bulletin=reading.bulletin or bulletin_of(reading.notice_id)) for reading in found]
+        readings = list(map(set_against_catalogue, found))
         return Parsed(each.name, digest, tuple(reading.notice_id for reading in readings), readings)
 
     def _is_current(self, notice: Record) -> bool:

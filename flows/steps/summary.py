@@ -8,6 +8,7 @@ from itertools import groupby
 from ...schemas.arrow import Record
 from ...schemas.errors import SourceError
 from ...schemas.months import describe_months, runs_of
+from ...schemas.readings import AWAIT_A_DECISION
 from ...validation.checks import LAW_CHANGED
 from ...warehouse.presentation.findings import describe_finding
 from .next_steps import next_steps
@@ -17,8 +18,10 @@ _MOST_ERRORS_SHOWN = 20
 _ALWAYS_SHOWN = (
     "document_agreement",
     "previous_version",
-    "unknown_table",
-    "unread_rates",
+    "leftover_rates",
+    "found_by_arithmetic",
+    "third_decimal",
+    "notice_number",
     "unused_erratum",
     "h15",
     "stated_corridor",
@@ -104,7 +107,7 @@ class RunSummary:
 
     def _error_lines(self) -> list[str]:
         errors = sorted(self.errors, key=lambda each: not _is_change_of_law(each))[:_MOST_ERRORS_SHOWN]
-        lines = [f"{'Law' if _is_change_of_law(each) else 'Withheld'}: {describe_finding(each)}" for each in errors]
+        lines = [f"{_label(each)}: {describe_finding(each)}" for each in errors]
         if len(self.errors) > _MOST_ERRORS_SHOWN:
             lines.append(
                 f"... and {len(self.errors) - _MOST_ERRORS_SHOWN} more: `irs-rates show findings --severity error`."
@@ -125,6 +128,13 @@ class RunSummary:
                     f"{describe_months(each.month for each in results):<20}{outcome:<10}{notices:<10} {detail}".rstrip()
                 )
         return lines
+
+
+def _label(error: Record) -> str:
+    """Only a row that is absent from the version is called withheld."""
+    if _is_change_of_law(error):
+        return "Law"
+    return "Withheld" if error["withheld"] else "To decide" if error["check"] in AWAIT_A_DECISION else "Not used"
 
 
 def _is_change_of_law(finding: Record) -> bool:

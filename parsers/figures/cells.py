@@ -6,18 +6,20 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ...schemas.months import MONTH_NAMES, month_number
-from ...schemas.rates import basis_points
 from ...schemas.readings import Figure
 from ..document import Line
+from .typed_rates import value_of
 
 Kind = Literal["number", "year", "month", "garbled", "word", "filler"]
 
-_NUMBER = re.compile(r"(-?\d{1,3}\.\d{1,2})%?[*\u2020]*")
+_FOOTNOTE_MARK = r"(?:[*\u2020\u2021]+|\(\w\)|\[\w\])"
+_NUMBER = re.compile(rf"-?\d{{1,3}}(?:\.\d\d?0*|,\d\d?)(?:%|percent)?{_FOOTNOTE_MARK}?")
 _YEAR = re.compile(r"(?:19|20)\d\d\*?")
 _GARBLED = re.compile(r"-?(?=.*\d)[\dOoIl]{0,3}[.,][\dA-Za-z?]{1,4}%?")
 _FILLER = re.compile(r"to|-|%|\*|\d{2,3}%")
 _RUN_TOGETHER = re.compile(
     r"(?<=[a-z]{3})(?=20\d\d\b)|(?<=\.\d\d)(?:-|to|,)(?=\d{1,3}\.\d)|(?<=\.\d),(?=\d{1,2}\.\d)|(?<=\bto)(?=\d)"
+    r"|(?<=\d)(?=to\b)"
 )
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")  # Headings that touch lose their space: 'AveragePermissible'.
 _HEADER_WORDS = frozenset(
@@ -40,20 +42,11 @@ class Cell(NamedTuple):
     line: Line
 
     def figure(self, maturity: float | None = None) -> Figure:
-        return printed_figure(self.text, self.line, maturity)
+        return Figure(int(value_of(self.text)), self.text, self.line.page, self.line.number, maturity)
 
     @property
     def year(self) -> int:
         return int(self.text[:4])
-
-
-def printed_figure(text: str, line: Line, maturity: float | None = None) -> Figure:
-    return Figure(_value(text), text, line.page, line.number, maturity)
-
-
-@lru_cache(maxsize=4096)
-def _value(text: str) -> int:
-    return basis_points(text.rstrip("%*\u2020"))
 
 
 @lru_cache(maxsize=4096)
@@ -68,18 +61,6 @@ def spelled_month(word: str) -> int | None:
 def is_header(text: str) -> bool:
     """Whether a line has only the words of column headings."""
     return _HEADER_WORDS.issuperset(map(str.lower, _WORDS.findall(text)))
-
-
-def blocks_of(cells: list[Cell]) -> list[list[Cell]]:
-    """Runs of cells on adjacent lines. A converter ends each block of a table with a blank line or a heading."""
-    blocks: list[list[Cell]] = []
-    for cell in cells:
-        last = blocks[-1][-1].line if blocks else None
-        if last and last.page == cell.line.page and 0 <= cell.line.number - last.number <= 1:
-            blocks[-1].append(cell)
-        else:
-            blocks.append([cell])
-    return blocks
 
 
 def has_cells(text: str) -> bool:

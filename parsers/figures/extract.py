@@ -6,15 +6,8 @@ from ..document import Document, UnreadableNoticeError
 from .items.boundaries import Item, items_on_pension_rates, with_stray_range_table
 from .items.citations import number_in_citation
 from .items.furniture import without_furniture
-from .items.recognition import (
-    has_a_curves_rows,
-    has_a_row_of_two_ranges,
-    has_rates_of_a_notice,
-    is_highlight,
-    looks_like_a_rate_notice,
-)
-from .notice import Notice, read_notice
-from .rows.unread import missing_keys
+from .items.recognition import has_a_curves_rows, has_a_row_of_two_ranges, is_a_rate_notice, is_highlight
+from .notice import Notice, missing_keys, read_notice
 from .tables.maturities import with_usual_maturities
 
 # Stands for the number of a notice that has no heading, until a citation gives it.
@@ -30,16 +23,16 @@ def extract_notices(document: Document) -> list[Notice]:
         if item.notice_id and (notice := _rate_notice(item, body)):
             # A Bulletin's highlights repeat a notice's number and opening words, but none of its figures.
             found = (notices.get(item.notice_id), notice)
-            notices[item.notice_id] = max(filter(None, found), key=lambda notice: len(notice.rows))
-    if any(notice.rows for notice in notices.values()):
+            notices[item.notice_id] = max(filter(None, found), key=_rate_count)
+    if any(map(_is_readable, notices.values())):
         # One with no figures is kept too, unless only a highlight names it: it fails the check of its tables.
         real = {item.notice_id for item in items if not is_highlight(item.prose)}
-        kept = (notice for notice in notices.values() if notice.rows or notice.notice_id in real)
+        kept = (notice for notice in notices.values() if _is_readable(notice) or notice.notice_id in real)
         return sorted(kept, key=lambda notice: year_and_serial(notice.notice_id))
     if items and not items[0].notice_id and (notice := _without_heading(items[0], document, body)):
         return [notice]
     if notices:
-        raise UnreadableNoticeError(_why_no_figures(notices[min(notices)], items))
+        raise UnreadableNoticeError(_why_no_figures(notices[min(notices)]))
     if has_a_curves_rows(body) and any("egment" in line.text for line in body):
         raise UnreadableNoticeError("it has a yield curve, but its lines are out of order or under another heading")
     if has_a_row_of_two_ranges(body):
@@ -57,17 +50,28 @@ def pages_of_rate_notices(document: Document) -> set[int]:
     return pages - {0}
 
 
+def _rate_count(notice: Notice) -> int:
+    return sum(len(row.figures) for row in notice.rows) + sum(len(passage.rates) for passage in notice.passages)
+
+
+def _is_readable(notice: Notice) -> bool:
+    """Loose rates alone will do, if validation has a month, a plan year or a notice to look them up by."""
+    return bool(notice.rows) or any(
+        each.months or each.plan_years or {*each.notices} - {notice.notice_id} for each in notice.passages
+    )
+
+
 def _body(document: Document) -> Document:
     return without_furniture(with_usual_maturities(document))
 
 
 def _rate_notice(item: Item, body: Document) -> Notice | None:
     number = item.notice_id or _NO_NUMBER
-    notice, prose = read_notice(number, item.prose), item.prose
+    notice, prose = read_notice(number, item.prose.lines), item.prose
     lacks_its_range = item.notice_id and not any(row.key.table == WEIGHTED.name for row in notice.rows)
     if notice.rows and lacks_its_range and (longer := with_stray_range_table(item, body)):
-        notice, prose = read_notice(number, longer), longer
-    return notice if has_rates_of_a_notice(notice, prose) or looks_like_a_rate_notice(prose) else None
+        notice, prose = read_notice(number, longer.lines), longer
+    return notice if is_a_rate_notice(notice, prose) else None
 
 
 def _without_heading(item: Item, document: Document, body: Document) -> Notice | None:
@@ -79,16 +83,14 @@ def _without_heading(item: Item, document: Document, body: Document) -> Notice |
     if has_heading_below and missing_keys(notice.rows, notice.data_month):
         raise UnreadableNoticeError("its rates come before the notice's heading, so its lines are out of order")
     if notice.rows and (number := number_in_citation(document, notice.data_month)):
-        return read_notice(number, item.prose)
+        return read_notice(number, item.prose.lines)
     raise UnreadableNoticeError(
         "it looks like a rate notice, but no heading or citation gives its number, such as 'Notice 2026-31'"
     )
 
 
-def _why_no_figures(notice: Notice, items: list[Item]) -> str:
+def _why_no_figures(notice: Notice) -> str:
     name = f"Notice {notice.notice_id} is a rate notice"
-    if problems := [remark.message for remark in notice.remarks if remark.check != "notice_number"]:
-        return f"{name}, but none of its figures could be read. {problems[0].rstrip('.')}"
-    if any(item.has_rates for item in items if item.notice_id == notice.notice_id):
-        return f"{name}, but its words do not say which series its rates belong to"
+    if notice.passages:
+        return f"{name}, but has no table in a usual layout, and names no month for its rates"
     return f"{name}, but has no figures: it is truncated, or its tables are images"

@@ -14,10 +14,9 @@ from typing import NamedTuple
 from ...schemas.corridor_entries import as_percentage
 from ...schemas.corridors import Percent
 from ...schemas.months import MONTH_NAMES
-from ...schemas.readings import Statement
+from ...schemas.readings import Statement, where
 from ..document import Document
 from .laws import acts_named
-from .prose import where
 
 _UNIT = r" ?(?:%|per ?cent\b)"
 _NUMBER = r"(?<![\d.])\d{1,3}(?:\.\d{1,2})?"
@@ -92,7 +91,8 @@ def stated_law(lines: Document) -> tuple[Statement, ...]:
         for mention, spans in zip(mentions, _plan_years(text, mentions, first, last), strict=True):
             cues = list(_TIME.finditer(text, read_to, max(read_to, mention.start)))
             is_former, read_to = bool(cues[-1]["former"]) if cues else is_former, mention.end
-            place = where(lines[bisect_right(starts, mention.start) - 1])
+            line = lines[bisect_right(starts, mention.start) - 1]
+            place = where(line.page, line.number)
             for span in spans:
                 said = Statement(mention.low, mention.high, mention.floor, *span, is_former)
                 statements.setdefault(said, said._replace(act=_nearest_act(text, acts, mention), place=place))

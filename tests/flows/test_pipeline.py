@@ -148,10 +148,10 @@ def test_a_bad_erratum_names_its_file_and_its_fault(entry, problem):
         parse_errata(text, "mine.toml")
 
 
-def test_a_malformed_table_needs_attention_until_a_sound_copy_comes():
-    Path("torn.txt").write_text(text_of("2021-27").replace("June 2020 | 4.75", "June 2020"))
+def test_a_torn_table_needs_attention_until_a_sound_copy_comes():
+    Path("torn.txt").write_text(text_of("2021-27").replace("April 2021 | 1.45", "April 2021"))
     assert flows.ingest("torn.txt").exit_status == 1
-    assert [each["check"] for each in Warehouse().status().withheld] == ["malformed_table"]
+    assert [each["table"] for each in Warehouse().status().withheld] == ["average_segment_rates"]
     assert flows.ingest(saved("2021-27")).exit_status == 0 and not Warehouse().status().withheld
 
 

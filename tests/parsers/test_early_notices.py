@@ -100,7 +100,7 @@ def test_a_history_may_have_a_column_for_each_year():
 def test_a_hole_in_such_a_history_shifts_no_rate_into_another_year():
     [reading] = read(composites_by_year("February | 5.90 | 5.63").replace("January | 6.07 |", "January |"))
     assert [row.key.table for row in reading.rows] == ["weighted_average_rates"]
-    assert [(remark.check, remark.severity) for remark in reading.remarks] == [("malformed_table", "error")]
+    assert "5.90" in [rate.text for passage in reading.passages for rate in passage.rates]
 
 
 def test_a_history_may_set_each_months_rate_beside_the_average_that_applies_in_it():

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 from irs_rates.parsers import engines
 from irs_rates.parsers.document import RejectedDocumentError
-from irs_rates.schemas.readings import LEFT_NO_ROWS
-from tests.support.documents import assert_reads_as, figures, read, text_of
+from tests.support.documents import assert_reads_as, assert_reconciles_as, figures, read, text_of
 from tests.support.make_fixtures import fixture_files
 from tests.support.paths import FIXTURES
 from tests.support.typesetting import STYLES, TABLES_AS_TEXT, as_html, as_pdf, as_text, pdftotext
@@ -20,6 +19,7 @@ from tests.support.wording import Block, blocks_of, history, plus, with_values
 
 MAY_2026 = history()["2026-31"]
 ERAS = ("2007-81", "2008-105", "2012-55", "2012-64", "2013-58", "2015-5", "2021-27", "2025-47", "2026-31")
+WHOLE_ROWS = [layout for layout in TABLES_AS_TEXT if layout not in ("columns", "cells")]
 seeded = settings(derandomize=True, database=None, deadline=None)
 
 
@@ -29,7 +29,7 @@ def remarks(content):
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("[0-9]*")), ids=lambda path: path.name)
 def test_each_fixture_reads_as_its_notice(path):
-    reading = assert_reads_as(path.read_bytes(), history()[path.stem], both_engines=True)
+    reading = assert_reconciles_as(path.read_bytes(), history()[path.stem], both_engines=True)
     assert not reading.remarks
 
 
@@ -48,10 +48,16 @@ def notices_with_any_figures(draw):
 
 
 @settings(seeded, max_examples=150)
-@given(notices_with_any_figures(), st.sampled_from([*TABLES_AS_TEXT, "html"]), st.integers(30, 200))
-def test_any_figures_in_any_text_layout_read_back_the_same(reading, layout, width):
+@given(notices_with_any_figures(), st.sampled_from([*WHOLE_ROWS, "html"]), st.integers(30, 200))
+def test_any_figures_in_any_layout_of_whole_rows_read_back_the_same(reading, layout, width):
     blocks = blocks_of(reading)
     assert_reads_as(as_html(blocks) if layout == "html" else as_text(blocks, layout, width), reading)
+
+
+@pytest.mark.parametrize("layout", ["columns", "cells"])
+@pytest.mark.parametrize("notice", ERAS)
+def test_the_rows_of_tables_that_a_converter_has_broken_up_are_found(notice, layout):
+    assert_reconciles_as(as_text(blocks_of(history()[notice]), layout, 80), history()[notice])
 
 
 @settings(seeded, max_examples=12)
@@ -65,7 +71,7 @@ def test_any_figures_in_any_pdf_style_read_back_the_same(reading, style, margin)
 @pytest.mark.parametrize("flags", [(), ("-layout",), ("-raw",)], ids=str)
 def test_pdftotext_output_of_any_style_reads_the_same(style, flags):
     for notice in ("2008-105", "2013-58", "2025-47"):
-        assert_reads_as(pdftotext(as_pdf(blocks_of(history()[notice]), STYLES[style]), *flags), history()[notice])
+        assert_reconciles_as(pdftotext(as_pdf(blocks_of(history()[notice]), STYLES[style]), *flags), history()[notice])
 
 
 @settings(seeded, max_examples=150)
@@ -140,19 +146,27 @@ def test_a_notice_that_does_not_agree_on_its_month_is_an_error():
     )
 
 
-def test_a_table_that_no_extractor_understands_gives_a_remark():
-    novel = "Some new rates come next:\n\nQuarter | Rate\nQ1 2026 | 4.10\nQ2 2026 | 4.20\n\nDRAFTING INFORMATION"
-    text = text_of(MAY_2026).replace("DRAFTING INFORMATION", novel)
-    assert_reads_as(text, MAY_2026)
-    assert remarks(text) == [("unknown_table", "warning")]
+def test_a_table_in_no_usual_layout_is_kept_as_loose_rates_with_what_it_names():
+    novel = "The spot rates in Notice 2026-26 follow:\n\nWhen | Rate\nMarch | 4.10\nplan year 2025 | 4.205\n\nDRAFTING"
+    passage = assert_reads_as(text_of(MAY_2026).replace("DRAFTING", novel), MAY_2026).passages[0]
+    assert [(rate.value, rate.text) for rate in passage.rates] == [(410, "4.10"), (420.5, "4.205")]
+    assert (passage.subjects, passage.plan_years, passage.notices) == ({"spot_segment_rates"}, (2025,), ("2026-26",))
+    assert passage.months[0] == date(2026, 3, 1) and passage.quote.startswith("The spot rates in")
 
 
-@pytest.mark.parametrize("cell", ["", "4,42", "4.421", "4.4Z", "n/a", "4.42 | 4.43"])
-def test_a_row_with_a_bad_cell_is_reported_and_not_guessed(cell):
+@pytest.mark.parametrize("cell", ["", "4.421", "4.4Z", "n/a", "4.42 | 4.43"])
+def test_a_row_with_a_bad_cell_is_left_loose_and_not_guessed(cell):
     [reading] = read(text_of(MAY_2026).replace("4.42 |", f"{cell} |", 1))
     assert "average_segment_rates" not in {row.key.table for row in reading.rows}
-    [remark] = reading.remarks
-    assert (remark.severity, remark.table) == ("error", "average_segment_rates") and remark.check in LEFT_NO_ROWS
+    assert "average_segment_rates" in reading.passages[0].subjects
+
+
+@pytest.mark.parametrize("typed", ["{}0", "{}00", "{}%", "{}percent", "{}(a)", "{}\N{DAGGER}", "{}[2]", "comma"])
+def test_rates_are_read_as_typists_leave_them(typed):
+    def retyped(rate):
+        return rate[0].replace(".", ",") if typed == "comma" else typed.format(rate[0])
+
+    assert_reconciles_as(re.sub(r"(?<![\d.])\d\.\d\d(?!\d)", retyped, text_of(MAY_2026)), MAY_2026)
 
 
 def test_a_lost_cell_in_a_column_of_the_curve_shifts_no_other_point():
@@ -161,11 +175,11 @@ def test_a_lost_cell_in_a_column_of_the_curve_shifts_no_other_point():
     assert {(each.maturity, each.value) for row in reading.rows for each in row.figures} < printed
 
 
-def test_columns_emitted_out_of_order_are_put_back_by_arithmetic():
+def test_columns_emitted_out_of_order_are_found_by_arithmetic():
     text = as_text(blocks_of(MAY_2026), "columns")
     first, second = "First Segment\n4.75\n4.75", "Second Segment\n5.26\n5.25"
-    swapped = text.replace(f"{first}\n\n{second}", f"{second}\n\n{first}")
-    assert [remark.check for remark in assert_reads_as(swapped, MAY_2026).remarks] == ["column_order"]
+    assert f"{first}\n\n{second}" in text
+    assert_reconciles_as(text.replace(f"{first}\n\n{second}", f"{second}\n\n{first}"), MAY_2026)
 
 
 def test_a_figure_keeps_its_page_line_and_text():
@@ -219,7 +233,7 @@ def test_a_curve_that_one_engine_reads_only_in_part_is_taken_from_the_other_with
 def test_the_25_year_averages_may_be_worded_a_little_differently(old, new):
     text = text_of("2025-47")
     assert old in text
-    assert_reads_as(text.replace(old, new), history()["2025-47"])
+    assert_reconciles_as(text.replace(old, new), history()["2025-47"])
 
 
 def test_a_misprint_is_reported_as_printed():

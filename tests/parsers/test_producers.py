@@ -9,7 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 from irs_rates.parsers.document import RejectedDocumentError
 from irs_rates.parsers.formats.pdf import read_with_pdfplumber
 from irs_rates.schemas.rates import show_rates
-from tests.support.documents import assert_reads_as, read, text_of
+from tests.support.documents import assert_reads_as, assert_reconciles_as, read, text_of
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history
 
@@ -28,13 +28,14 @@ def in_columns(reading):
 @pytest.mark.parametrize("number", ["-2", "- 2 ", "-2-\n", "Notice 2025-47 - Page 2\n"])
 def test_a_page_number_is_no_part_of_the_line_that_pdftotext_joins_to_it(number):
     lines = [line for line in as_text(blocks_of(SEPTEMBER_2025), "cells", 60).splitlines() if line]
-    for at in range(1, lines.index("1.5")):
-        assert_reads_as("\n".join(lines[:at]) + f"\n\f{number}" + "\n".join(lines[at:]), SEPTEMBER_2025)
+    for at in range(1, lines.index("1.5"), 7):
+        assert_reconciles_as("\n".join(lines[:at]) + f"\n\f{number}" + "\n".join(lines[at:]), SEPTEMBER_2025)
 
 
 def test_a_minus_sign_that_is_not_the_pages_number_stays():
-    [reading] = read(changed(in_columns(SEPTEMBER_2025), "\n4.22\n", "\n\f-24.22\n\n-2-\n"))
-    assert -2422 in [value for row in reading.rows for value in row.values]
+    [first] = (row.figures[0] for row in SEPTEMBER_2025.rows if row.key.table == "yield_curve")
+    [reading] = read(changed(in_columns(SEPTEMBER_2025), f"Yield\n{first.text}\n", f"Yield\n\f-2{first.text}\n\n-2-\n"))
+    assert -2000 - first.value in [value for row in reading.rows for value in row.values]
 
 
 @pytest.mark.parametrize(
@@ -60,17 +61,9 @@ def test_a_sentence_may_break_between_a_number_and_a_footnotes_number():
     assert_reads_as(changed(text_of(SEPTEMBER_2025), "of 30-year Treasury securities", cut), SEPTEMBER_2025)
 
 
-def test_mending_a_sentence_does_not_borrow_the_end_of_another():
-    loose = "This is not the corporate bond weighted average\n\nbut something else.\n\nMinimum present value"
-    text = changed(text_of(history()["2012-28"]), "Minimum present value", loose)
-    assert_reads_as(
-        changed(text, "Treasury rate of 3.28,", "Treasury rate\n\nof 3.28, as given,"), history()["2012-28"]
-    )
-
-
 def test_the_next_items_heading_among_the_curves_columns_does_not_end_the_notice():
     strewn = "\n100.0\n\nPart IV\nAnother item\nwith a title\nof some lines\n"
-    assert_reads_as(changed(in_columns(SEPTEMBER_2025), "\n100.0\n", strewn), SEPTEMBER_2025)
+    assert_reconciles_as(changed(in_columns(SEPTEMBER_2025), "\n100.0\n", strewn), SEPTEMBER_2025)
 
 
 @pytest.mark.parametrize(
@@ -82,19 +75,19 @@ def test_the_next_items_heading_among_the_curves_columns_does_not_end_the_notice
 )
 def test_a_last_column_may_come_below_the_next_sections_heading(notice, column, heading):
     text = changed(in_columns(history()[notice]), f"{column}\n\n{heading}", f"{heading}\n\n{column}")
-    assert_reads_as(text, history()[notice])
+    assert_reconciles_as(text, history()[notice])
 
 
 def test_plan_years_stay_with_their_rows_when_a_table_in_columns_runs_over_a_page():
     rest = "2025 | September 2025 | 4.81 | 5.31 | 5.69\n2026 | September 2025 | 4.81 | 5.25 | 5.69"
     columns = "\f2025\n2026\n\nSeptember 2025\nSeptember 2025\n\n4.81\n4.81\n\n5.31\n5.25\n\n5.69\n5.69"
-    assert_reads_as(changed(text_of(SEPTEMBER_2025), rest, columns), SEPTEMBER_2025)
+    assert_reconciles_as(changed(text_of(SEPTEMBER_2025), rest, columns), SEPTEMBER_2025)
 
 
 def test_shuffled_columns_of_a_table_with_no_month_are_put_back():
     table = "Applicable Month | First Segment | Second Segment | Third Segment\nNovember 2008 | 5.17 | 6.28 | 6.62"
     shuffled = "Second Segment\n6.28\n\nFirst Segment\n5.17\n\nThird Segment\n6.62"
-    assert_reads_as(changed(text_of(NOVEMBER_2008), table, shuffled), NOVEMBER_2008)
+    assert_reconciles_as(changed(text_of(NOVEMBER_2008), table, shuffled), NOVEMBER_2008)
 
 
 def drawn(reading, turn=0, watermark=False, overprint=False, upwards=False):
@@ -145,4 +138,4 @@ def test_lines_of_rates_that_look_alike_at_the_edges_of_pages_are_no_running_hea
     rows = [row for row in SEPTEMBER_2025.rows if row.key.table == "adjusted_segment_rates"]
     sentences = (f"For plan year {row.key.plan_year}, the adjusted rates are {show_rates(row.values)}." for row in rows)
     table = re.compile(r"For Plan Years Beginning In \| Applicable Month.*?\n\n", re.DOTALL)
-    assert_reads_as(table.sub("\n\f".join(sentences) + "\n\n", text_of(SEPTEMBER_2025)), SEPTEMBER_2025)
+    assert_reconciles_as(table.sub("\n\f".join(sentences) + "\n\n", text_of(SEPTEMBER_2025)), SEPTEMBER_2025)

@@ -18,9 +18,9 @@ MAY_IMPORT = {
 MUST_NOT_IMPORT = {
     "parsers.formats": ("parsers.figures", "parsers.isolation"),
     "parsers.figures": ("parsers.formats", "parsers.isolation"),
-    "parsers.figures.wording": ("parsers.figures.tables", "parsers.figures.rows", "parsers.figures.items"),
-    "parsers.figures.tables": ("parsers.figures.rows", "parsers.figures.items"),
-    "validation.machinery": ("validation.rules",),
+    "parsers.figures.tables": ("parsers.figures.items",),
+    "validation.rules": ("validation.reconciling",),
+    "validation.machinery": ("validation.rules", "validation.reconciling"),
     "warehouse.storage": ("warehouse.lookups", "warehouse.presentation"),
     "warehouse.lookups": ("warehouse.presentation",),
     "flows.steps": ("flows.commands", "flows.fetching", "flows.orchestration"),

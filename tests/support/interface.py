@@ -22,11 +22,15 @@ from irs_rates.cli.main import cli
 from irs_rates.schemas.tables import TABLES
 from irs_rates.warehouse import Warehouse
 
-from .paths import FIXTURES
+from .paths import FIXTURES, ROOT
+
+PAYMENTS = ROOT / "examples" / "payments.csv"
 
 PUBLIC_NAMES = {
-    "irs_rates.warehouse": "Warehouse RatesAnswer CurveAnswer Projection IrsRatesError NotHeldError UsageError",
-    "irs_rates.flows": "ingest bootstrap update backfill rebuild rollback parse write_data_docs RunSummary",
+    "irs_rates.warehouse": """Warehouse RatesAnswer CurveAnswer TreasuryAnswer Projection PresentValue IrsRatesError
+        NotHeldError UsageError CashFlowError""",
+    "irs_rates.flows": """ingest bootstrap update backfill rebuild rollback parse doctor write_data_docs RunSummary
+        Diagnosis""",
     "irs_rates.flows.prefect_flows": "update_flow backfill_flow ingest_flow schedule",
 }
 # The commands whose JSON and CSV are described. Between them they fill the parts that may be empty.
@@ -34,6 +38,9 @@ REPORTING_COMMANDS = (
     "funding --valuation-date 2026-01-01 --lookback 4",
     "funding --valuation-date 2026-01-01 --full-curve",
     "lump-sum --date 2026-06-15 --stability calendar-year --lookback 2-4",
+    "treasury --date 2026-06-15 --stability calendar-year --lookback 2-4",
+    "premium --plan-year-start 2026-01-01",
+    "present-value payments.csv --valuation-date 2026-01-01",
     "project --months 1",
     "show adjusted --month 2026-05",
     "explain adjusted --month 2026-05 --plan-year 2026",
@@ -110,6 +117,9 @@ def result_facts(location):
         "funding()": warehouse.funding("2026-01-01", 4),
         "funding_curve()": warehouse.funding_curve("2026-01-01"),
         "lump_sum()": warehouse.lump_sum("2026-06-15", "calendar-year", [2, 3]),
+        "treasury()": warehouse.treasury("2026-06-15", "calendar-year", [2, 3]),
+        "premium()": warehouse.premium("2026-01-01"),
+        "present_value()": warehouse.present_value(PAYMENTS, valuation_date="2026-01-01"),
         "project()": warehouse.project(1),
         "explain()": warehouse.explain("adjusted", "2026-05") + warehouse.explain("minimum", "2023-09"),
         "status()": warehouse.at(2).status("2040-01-01"),
@@ -123,7 +133,7 @@ def result_facts(location):
     for table in TABLES:
         yield from (f"table {table} has {field.name}: {field.type}" for field in warehouse.arrow(table).schema)
     for line in REPORTING_COMMANDS:
-        words = shlex.split(line)
+        words = [str(PAYMENTS) if word == PAYMENTS.name else word for word in shlex.split(line)]
         words = ["parse", str(FIXTURES / words[1])] if words[0] == "parse" else [*words, "--warehouse", str(location)]
         words += ["--version", "1"] * (words[0] in ("funding", "lump-sum", "project", "show", "explain"))
         yield from _shape_facts(f"`{line}` JSON", json.loads(_output(*words, "--format", "json")))

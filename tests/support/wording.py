@@ -96,7 +96,7 @@ def blocks_of(reading):
     blocks += _funding(reading, of("average_segment_rates"), of("adjusted_segment_rates"))
     if transitional := of("transitional_segment_rates"):
         quote = "".join(
-            f", at a corporate bond weighted average of {_rates(row)[0]},"
+            f", at a corporate bond weighted average of {_rates(row)[0]} stated above,"
             for row in rows["weighted_average_rates", True]
         )
         body = [[str(row.key.plan_year), *_rates(row)] for row in transitional]
@@ -222,7 +222,9 @@ def _lump_sums(rows, quotes):
     if not rows:
         return []
     month = month_name(rows[0].key.month)
-    quote = "".join(f", at a 30-year Treasury rate of {_rates(row)[0]}," for row in quotes)
+    quote = "".join(
+        f", taking into account a 30-year Treasury rate of {_rates(row)[0]} stated above," for row in quotes
+    )
     head = "For Plan Years Beginning in" if rows[0].key.plan_year else "Month"
     return [
         Block("heading", "MINIMUM PRESENT VALUE SEGMENT RATES"),

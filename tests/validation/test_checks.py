@@ -152,15 +152,6 @@ def test_last_months_rate_with_last_months_label_is_not_relabelled(check):
     assert named(findings, "error") == {"stale_row"} and Key(TREASURY, date(2016, 9, 1)) not in rows
 
 
-@pytest.mark.parametrize("is_confused", [False, True])
-def test_a_treasury_rate_that_is_last_months_beside_a_new_one_is_withheld(check, is_confused):
-    rates = ("5.37", "5.23")  # September 2026's and August's
-    stated, compared = rates[::-1] if is_confused else rates
-    rows, findings = check(text_of("2026-65").replace("is 5.37 percent", f"is {stated} percent, against {compared}"))
-    assert named(findings, "error") == ({"compared_rates"} if is_confused else set())
-    assert (Key(TREASURY, date(2026, 9, 1)) in rows) != is_confused
-
-
 def test_an_adjusted_rate_under_the_floor_is_withheld_even_with_no_25_year_average_to_check_it(check):
     reading = with_values(history()["2026-57"], LONG_RUN, lambda _: None)
     wrong = with_values(reading, ADJUSTED, lambda _: [313, 491, 561], plan_year=2027)

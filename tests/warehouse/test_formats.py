@@ -118,3 +118,12 @@ def test_a_key_that_can_hold_a_null_is_declared_unique_and_not_primary(bootstrap
     for name, schema in schemas.items():
         rows = Warehouse(bootstrapped).arrow(name)
         assert not any(rows[column].null_count for column in schema.get("primaryKey", ()))
+
+
+def test_rows_that_format_2_read_from_their_wording_outlast_every_rebuild_but_its_wrong_guess_does_not():
+    """Its documents reword two notices. In one, an added sentence was taken for a composite rate."""
+    unpack("format-2-reworded")
+    summary = flows.rebuild()
+    changes = [(each["change"], each["table"]) for each in Warehouse().diff(1, 2)]
+    assert (summary.exit_status, set(changes)) == (0, {("removed", "composite_corporate_rates")})
+    assert not flows.rebuild().published

@@ -30,7 +30,7 @@ class Audit:
 
     def all_inputs(self, check: Check, claim: Claim, keys: Sequence[Key]) -> list[Bounds] | None:
         """Every input to a check; or None if one is lacking, with the check recorded as not run."""
-        inputs = [self.known.input_for(claim, key) for key in keys]
+        inputs = [self.known.input_in(claim.reading, key) for key in keys]
         if missing := [key for key, bounds in zip(keys, inputs, strict=True) if bounds is None]:
             self.found.not_run(check, claim, missing)
             return None

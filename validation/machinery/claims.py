@@ -18,6 +18,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ...schemas.eras import own_month
 from ...schemas.rates import rounded, show_rate
 from ...schemas.readings import Key, PrintedRow, Reading
 from ..checks import Check
@@ -112,6 +113,11 @@ class Claim:
     def bounds(self) -> Bounds:
         printed = Bounds.exactly(self.values, IN_WAREHOUSE)
         return hull([printed, self.doubt]) if self.doubt else printed
+
+    @property
+    def is_reprinted(self) -> bool:
+        own = own_month(self.key.table, self.reading.data_month)
+        return bool(own and self.key.month and self.key.month < own)
 
     @property
     def is_relabelled(self) -> bool:

@@ -1,7 +1,7 @@
 """What is known of each figure, from the claims that still stand. `claims.py` defines the words."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class _Rank(NamedTuple):
     is_from_a_notice: bool
     is_accepted_by_an_erratum: bool
     is_not_derived: bool
+    is_not_reprinted: bool  # by the notice of a later month
     fewness_of_warnings: int
     notices_that_agree: int
     last_modified: str
@@ -25,7 +26,9 @@ class _Rank(NamedTuple):
 class Knowledge:
     """Every change to a claim's standing goes through here, so that its row's bounds are worked out again."""
 
-    def __init__(self, claims: Iterable[Claim], reference: Reference, law: Law) -> None:
+    def __init__(self, readings: Sequence[Reading], claims: Iterable[Claim], reference: Reference, law: Law) -> None:
+        self.readings = readings
+        self.data_months = {each.notice_id: each.data_month for each in readings if each.data_month}
         self.law = law
         self.reference = reference
         self.claims: dict[Key, list[Claim]] = defaultdict(list)
@@ -34,11 +37,15 @@ class Knowledge:
         self._stand_ins: dict[Key, list[Bounds]] = defaultdict(list)
         self._bounds: dict[Key, Bounds | None] = {}
         for claim in claims:
-            if claim.row.quoted:
-                self.quotes[claim.key].append(claim)
-            else:
-                self.claims[claim.key].append(claim)
-                self._of_reading[id(claim.reading)].append(claim)
+            self.add(claim)
+
+    def add(self, claim: Claim) -> None:
+        if claim.row.quoted:
+            self.quotes[claim.key].append(claim)
+        else:
+            self.claims[claim.key].append(claim)
+            self._of_reading[id(claim.reading)].append(claim)
+        self._bounds.pop(claim.key, None)
 
     def live(self, table: str | None = None) -> list[Claim]:
         """The claims not withheld so far, oldest month first."""
@@ -64,6 +71,7 @@ class Knowledge:
                 is_from_a_notice=claim.status != "reference",
                 is_accepted_by_an_erratum=bool(claim.accepted_positions),
                 is_not_derived=claim.status != "derived",
+                is_not_reprinted=not claim.is_reprinted,
                 fewness_of_warnings=-claim.inexact,
                 notices_that_agree=notices[claim.values],
                 last_modified=claim.reading.source.last_modified or "",
@@ -82,9 +90,9 @@ class Knowledge:
             self._bounds[key] = hull(found) if found else None
         return self._bounds[key]
 
-    def input_for(self, claim: Claim, key: Key) -> Bounds | None:
-        """An input to a check of `claim`. Its own document's figure comes first, so each document is judged whole."""
-        own = [each.bounds for each in self.claims.get(key, ()) if each.reading is claim.reading and not each.withheld]
+    def input_in(self, reading: Reading, key: Key) -> Bounds | None:
+        """An input to one of this reading's rows. Its own figure comes first, so each document is judged whole."""
+        own = [each.bounds for each in self.claims.get(key, ()) if each.reading is reading and not each.withheld]
         return hull(own) if own else self.bounds_of(key)
 
     def stand_in(self, key: Key, bounds: Bounds) -> None:

@@ -1,24 +1,23 @@
 """Compares the copies of a figure with one another: within a notice, against the reference, and between documents."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from ...schemas.months import add_months, month_name
+from ...schemas.months import month_name
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import Key
 from ...schemas.reference import TREASURY_CURVES, curve_checksum
-from ...schemas.tables import CURVE, SPOT, TREASURY, WEIGHTED
+from ...schemas.tables import CURVE, SPOT, WEIGHTED
 from .. import checks
 from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim, Measurement, Rates, compare, count_faults, hull
 
-_MONTHS_IN_A_YEAR = 12
-_COMPARED = Key(TREASURY.name)  # A rate that is only set beside the Treasury rate is quoted with no month.
 
-
-def check_against_reference(audit: Audit) -> None:
+def check_against_reference(audit: Audit, claims: Iterable[Claim]) -> None:
     reference = audit.known.reference
     measurements: list[Measurement] = []
-    for claim in (claim for claim in audit.known.live() if claim.status != "reference"):
+    for claim in (claim for claim in claims if claim.status != "reference"):
+        if claim.status == "corrected" and not claim.supplied and reference.witness(claim.key) == claim.row.values:
+            continue  # The reference only copies the figure that an erratum now corrects.
         if bundled := reference.curve_checksums.get(claim.key):
             checksum = curve_checksum(claim.values)
             problem = "The curve differs from the copy in the bundled history"
@@ -48,7 +47,7 @@ def check_quotes(audit: Audit) -> None:
     pairs = [
         (quote, claim)
         for key, quotes in audit.known.quotes.items()
-        if key != _COMPARED
+        if key.month  # Format 2 also kept, with no month, the rates that were only compared.
         for quote in quotes
         for claim in audit.known.own(quote, quote.key)
     ]
@@ -72,32 +71,6 @@ def check_quotes(audit: Audit) -> None:
         else:
             audit.apply(measurement, outcome)
             audit.known.stand_in(claim.key, hull([Bounds.exactly(claim.values[:1]), Bounds.exactly(quote.values)]))
-
-
-def check_compared_rates(audit: Audit) -> None:
-    """Only words tell this month's Treasury rate from an earlier one beside it, so the history is asked too.
-
-    If the rate taken is last month's or last year's, and a rate beside it is new to us, the two were probably confused.
-    """
-    compared = audit.known.quotes.get(_COMPARED, [])
-    measurements: list[Measurement] = []
-    for claim in audit.known.live(TREASURY.name) if compared else ():
-        beside = [each.values for each in compared if each.reading is claim.reading]
-        if not beside or not claim.key.month:
-            continue
-        keys = [
-            claim.key._replace(month=add_months(claim.key.month, -back)) for back in range(1, _MONTHS_IN_A_YEAR + 1)
-        ]
-        earlier = [audit.known.bounds_of(key) for key in keys]
-        if earlier[0] is None:
-            audit.found.not_run(checks.COMPARED_RATES, claim, keys[:1])
-            continue
-        is_old = any(each and each.admits(claim.values) for each in (earlier[0], earlier[-1]))
-        new = [values[0] for values in beside if not any(each and each.admits(values) for each in earlier)]
-        problem = f"{show_rates(claim.values)} is an earlier month's rate, and the notice also has {show_rates(new)}"
-        working = f"taken {show_rates(claim.values)}; beside it {show_rates([values[0] for values in beside])}"
-        measurements.append(count_faults(checks.COMPARED_RATES, claim, is_old and bool(new), problem, working))
-    audit.settle("compared_rates", measurements)
 
 
 def check_relabelled_rows(audit: Audit) -> None:

@@ -28,7 +28,7 @@ def check_24_month_averages(audit: Audit) -> None:
     def blame(claim: Claim, measurement: Measurement, outcome: Outcome) -> bool:
         assert claim.key.month and measurement.expected
         data_month = add_months(claim.key.month, -1)
-        if any(_repeats_another_month(audit, curve) for curve in audit.known.own(claim, Key(CURVE.name, data_month))):
+        if any(repeats_another_month(audit, curve) for curve in audit.known.own(claim, Key(CURVE.name, data_month))):
             for each in [each for each in audit.known.claims_of(claim.reading) if not each.withheld]:
                 audit.withhold(each, measurement, "Its curve is another month's too, so the notice's month is wrong.")
             return True
@@ -95,7 +95,7 @@ def _mean_of(check: checks.Check, claim: Claim, keys: list[Key], inputs: list[Bo
     return compare(check, claim, expected, f"the mean of the {len(inputs)} months is", working, inputs)
 
 
-def _repeats_another_month(audit: Audit, curve: Claim) -> bool:
+def repeats_another_month(audit: Audit, curve: Claim) -> bool:
     checksum = curve_checksum(curve.values)
     return not curve.corroborated and (
         checksum in audit.known.reference.curve_checksums.values()

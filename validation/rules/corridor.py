@@ -42,7 +42,7 @@ def check_corridors(audit: Audit) -> None:
     def measure(claim: Claim) -> Measurement | None:
         corridor, average_key, long_run_key = _inputs(audit, claim.key)
         # Several notices restate a 25-year average; the one that wins is used, not this notice's own.
-        average, long_run = audit.known.input_for(claim, average_key), audit.known.bounds_of(long_run_key)
+        average, long_run = audit.known.input_in(claim.reading, average_key), audit.known.bounds_of(long_run_key)
         if not (average and long_run):
             audit.found.not_run(checks.CORRIDOR, claim, [long_run_key if average else average_key])
             return None

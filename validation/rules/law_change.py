@@ -87,7 +87,7 @@ class _Notice:
     def misses(self, row: Claim, limits: Limits | None) -> int | None:
         """How many of the row's figures are more than a rounding away from these limits; None if inputs are lacking."""
         known = self.audit.known
-        average = known.input_for(row, Key(AVERAGE.name, row.key.month))
+        average = known.input_in(row.reading, Key(AVERAGE.name, row.key.month))
         long_run = known.bounds_of(Key(TWENTY_FIVE_YEAR.name, plan_year=row.key.plan_year))
         if not (average and long_run):
             return None

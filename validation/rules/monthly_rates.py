@@ -17,6 +17,7 @@ from ...schemas.tables import COMPOSITE, MONTHLY_RATES_OF, TREASURY
 from .. import checks
 from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim
+from ..machinery.knowledge import Knowledge
 from .h15 import IN_H15, witnessed_bounds
 
 # In basis points. Both are the moves of December 2008.
@@ -37,7 +38,7 @@ def monthly_keys(average: Key) -> tuple[Key, ...]:
 def monthly_rates(audit: Audit, average: Claim) -> list[Bounds] | None:
     """Bounds on each of the 48 rates; or None if too many are unknown, with the check recorded as not run."""
     keys = monthly_keys(average.key)
-    rates = [audit.known.input_for(average, key) or from_witness(audit, key) for key in keys]
+    rates = [audit.known.input_in(average.reading, key) or from_witness(audit.known, key) for key in keys]
     unknown = [key for key, rate in zip(keys, rates, strict=True) if rate is None]
     if len(unknown) > MOST_MONTHS_BOUNDED_BY_NEIGHBOURS:
         audit.found.not_run(checks.WEIGHTED_AVERAGE, average, unknown)
@@ -45,9 +46,9 @@ def monthly_rates(audit: Audit, average: Claim) -> list[Bounds] | None:
     return [rate or _from_neighbours(rates, at, LARGEST_MONTHLY_MOVE[keys[at].table]) for at, rate in enumerate(rates)]
 
 
-def from_witness(audit: Audit, key: Key) -> Bounds | None:
+def from_witness(known: Knowledge, key: Key) -> Bounds | None:
     """The composite corporate rate has no witness."""
-    return witnessed_bounds(audit.known.reference.h15, key.month) if key.table == TREASURY.name and key.month else None
+    return witnessed_bounds(known.reference.h15, key.month) if key.table == TREASURY.name and key.month else None
 
 
 def _from_neighbours(rates: Sequence[Bounds | None], at: int, largest_move: int) -> Bounds:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...schemas.arrow import Record, Tables
 from ...schemas.changes import Change, changed_rows
-from ...schemas.eras import checked_as
+from ...schemas.eras import checked_as, is_in_its_era
 from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, FINDINGS, TWENTY_FIVE_YEAR
@@ -95,6 +95,8 @@ def _reason(
     causes += (each for each in concerning(now) if each["check"] in ("erratum", checks.DOCUMENT_AGREEMENT.name))
     if causes:
         return f"of this finding ({causes[0]['check']}): {causes[0]['message']}"
+    if not is_in_its_era(key):
+        return "the IRS printed no such series for that month."
     notice = change.row["notice_id"]
 
     def errata(findings: list[Record]) -> set[str]:

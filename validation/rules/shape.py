@@ -1,11 +1,11 @@
-"""Checks that need no other figure: what the parser noticed, a row's schema, a notice's tables, a curve's form."""
+"""Checks that need no other figure: what the parser noticed, a row's schema, a curve's form."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ...schemas import law
 from ...schemas.corridors import Law
-from ...schemas.eras import expected_plan_year_rows, own_month, required_tables
+from ...schemas.eras import is_in_its_era, own_month
 from ...schemas.formulas import bends, show_bend
 from ...schemas.months import add_months, month_name
 from ...schemas.rates import show_rate, show_rates
@@ -24,7 +24,7 @@ from ..checks import Check
 from ..errata import Erratum
 from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim, Measurement, count_faults
-from .ranges import expected_wider_ranges, fault_in_range_key
+from .ranges import fault_in_range_key
 
 _HIGHEST_RATE = 2500
 
@@ -34,7 +34,6 @@ def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Err
         for remark in reading.remarks:
             _report(audit, reading, remark, errata)
     measurements = [_schema(claim, audit.known.law) for claim in audit.known.live()]
-    measurements += (each for reading in readings for each in _tables_present(audit, reading, errata))
     measurements += map(_maturities, audit.known.live(CURVE.name))
     audit.settle("shape", measurements)
     audit.settle("curves", [each for claim in audit.known.live(CURVE.name) for each in _smoothness(claim)])
@@ -74,6 +73,8 @@ def _fault_in_key(key: Key, acts: Law) -> str | None:
         return None
     if key.month is None:
         return "The notice does not say which month the row is for"
+    if not is_in_its_era(key):
+        return "The IRS printed no such series for that month"
     if key.table == RANGES.name:
         return fault_in_range_key(key)
     if key.plan_year is None:
@@ -86,26 +87,6 @@ def _fault_in_key(key: Key, acts: Law) -> str | None:
     if key.table == TRANSITIONAL.name and key.plan_year not in law.TRANSITIONAL_SHARE:
         return f"Plan year {key.plan_year} has no transitional rates"
     return None
-
-
-def _tables_present(audit: Audit, reading: Reading, errata: Sequence[Erratum]) -> Iterator[Measurement]:
-    present = [claim.key for claim in audit.known.claims_of(reading)]
-    month = reading.applicable_month
-    for key in required_tables(month, present):
-        missing = not any(map(key.covers, present))
-        if missing and any(erratum.excuses_absence(reading, key) for erratum in errata):
-            audit.found.note(
-                checks.REQUIRED_TABLES.name, "warning", reading, key, "Not found; an erratum accepts its absence."
-            )
-        else:
-            yield Measurement(
-                checks.REQUIRED_TABLES, missing, "A notice of its era has this, but it was not found", key, reading
-            )
-    for key in expected_plan_year_rows(month, audit.known.law) if month else ():
-        if any(other.table == key.table for other in present):
-            yield Measurement(checks.EXPECTED_ROWS, key not in present, "The table has no such row", key, reading)
-    for key in expected_wider_ranges(audit.known.claims_of(reading)):
-        yield Measurement(checks.EXPECTED_ROWS, key not in present, "The range was not found", key, reading)
 
 
 def _maturities(claim: Claim) -> Measurement:

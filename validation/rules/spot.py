@@ -87,7 +87,7 @@ def _witnesses(audit: Audit, curve: Claim, spot: Claim, means: Rates) -> Iterato
     yield "Last month's identical curve", any(other.values == curve.values for other in previous), False
 
     # The lump-sum row is typed from the spot rates, so it can share their misprint: it can only clear the curve.
-    treasury = audit.known.input_for(spot, Key(TREASURY.name, spot.key.month)) or Bounds.exactly((0,))
+    treasury = audit.known.input_in(spot.reading, Key(TREASURY.name, spot.key.month)) or Bounds.exactly((0,))
     for row in audit.known.own(spot, Key(LUMP_SUM.name)):
         blended = rounded(formulas.lump_sum_rate(mean, treasury.low[0], row.key.plan_year) for mean in means)
         printed = rounded(formulas.lump_sum_rate(rate, treasury.low[0], row.key.plan_year) for rate in spot.values)

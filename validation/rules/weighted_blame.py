@@ -105,7 +105,7 @@ def _next_to(rates: Sequence[Bounds], at: int) -> list[Bounds]:
 
 
 def _believable_values(audit: Audit, key: Key, neighbours: int) -> range:
-    if witnessed := from_witness(audit, key):
+    if witnessed := from_witness(audit.known, key):
         return range(witnessed.low[0], witnessed.high[0] + 1)
     return range(neighbours - _WILDEST_MONTHLY_MOVE, neighbours + _WILDEST_MONTHLY_MOVE + 1)
 

@@ -9,7 +9,7 @@ from ...schemas.arrow import Record
 from ...schemas.corridors import comparable
 from ...schemas.errors import NotHeldError, UsageError
 from ...schemas.months import add_months, month_name
-from ...schemas.tables import ADJUSTED, AVERAGE, SEGMENTS, TRANSITIONAL
+from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, SEGMENTS, TRANSITIONAL
 from .answers import CurveAnswer, RatesAnswer
 from .arguments import Number, optional_text, whole_number, yes_or_no
 from .held_rows import HeldRows, remembered
@@ -93,11 +93,13 @@ def funding_curve(held: HeldRows, valuation: Valuation, lookback: int) -> CurveA
             f"before the valuation date, so this is the curve of {month_name(month)}.",
         )
     notice_id, status, curve = _curve_of(held, month)
+    notes += held.doubts(CURVE.name, [month])
     return CurveAnswer(month, notice_id, status, valuation.plan_year, held.version, dict(curve), notes)
 
 
 def answer_from(held: HeldRows, table: str, row: Record, plan_year: int, notes: tuple[str, ...]) -> RatesAnswer:
     shown = {name: row[name] for name in ("month", *SEGMENTS, "notice_id", "status", "confirmed")}
+    notes += held.doubts(table, [row["month"]], plan_year)
     return RatesAnswer(**shown, table=table, plan_year=plan_year, version=held.version, notes=notes)
 
 

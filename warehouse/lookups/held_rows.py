@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Sequence
 from datetime import date
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyarrow as pa
@@ -15,6 +15,7 @@ from ...schemas.months import month_name, months_between
 from ...schemas.readings import Key
 from ...schemas.tables import CURVE, FINDINGS, RATE_TABLES
 from ..storage.snapshot import Snapshot
+from .restated import notes_on, restatements
 
 _Question = ParamSpec("_Question")
 _Answer = TypeVar("_Answer")
@@ -28,6 +29,14 @@ class HeldRows:
         self.version = snapshot.manifest.number
         self.answers: dict[Hashable, Any] = {}
         self._by_month: dict[str, dict[date, list[Record]]] = {}
+
+    @cached_property
+    def _restated(self) -> list[tuple[Key, str]]:
+        return restatements(self.snapshot)
+
+    def doubts(self, table: str, months: Sequence[date], plan_year: int | None = None) -> tuple[str, ...]:
+        """A note for each figure behind these rows that a later notice seems to correct."""
+        return notes_on(self._restated, table, months, plan_year)
 
     def by_month(self, table: str) -> dict[date, list[Record]]:
         if table not in self._by_month:

@@ -74,7 +74,7 @@ def _lump_sum_rates(held: HeldRows, period: Period, year: Period, lookbacks: tup
         first_day=max(period[0], year[0]) if plan_year <= _FIRST_UNBLENDED_PLAN_YEAR else period[0],
         last_day=min(period[1], year[1]) if plan_year < _FIRST_UNBLENDED_PLAN_YEAR else period[1],
         mortality_table_year=period[0].year,
-        notes=tuple(notes),
+        notes=(*notes, *held.doubts(LUMP_SUM.name, months, plan_year)),
     )
 
 
@@ -87,6 +87,7 @@ def _treasury_rate(held: HeldRows, period: Period, lookbacks: tuple[int, ...]) -
         stability_period=period,
         first_day=period[0],
         last_day=period[1],
+        notes=held.doubts(TREASURY.name, [row["month"] for row in rows]),
     )
 
 

@@ -16,6 +16,7 @@ from ...schemas.tables import SEGMENTS, SPOT, TWENTY_FIVE_YEAR
 from ..storage.snapshot import Snapshot
 from .answers import Projection
 from .law_in_use import corridor_for, doubts_about_the_law, law_of
+from .restated import restatements
 
 Rates = tuple[int, ...]
 FURTHEST_MONTHS = 120
@@ -47,7 +48,8 @@ def project(
     years = sorted({each.plan_year for each in projections})
     if elected and not any(acts.find_corridor(year, elected) for year in years):
         raise UsageError(f"{elected} sets no corridor for the plan years projected: {', '.join(map(str, years))}")
-    doubts = {year: doubts_about_the_law(snapshot, year) for year in years}
+    restated = tuple(note for key, note in restatements(snapshot) if key.table in (SPOT.name, TWENTY_FIVE_YEAR.name))
+    doubts = {year: doubts_about_the_law(snapshot, year) + restated for year in years}
     return [replace(each, notes=doubts[each.plan_year]) for each in projections]
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from ...schemas.errors import IrsRatesError, UsageError
-from ...schemas.tables import CHECKS, PRINTED_FIGURES, TABLES, Table
+from ...schemas.tables import CHECKS, LOOSE_RATES, PRINTED_FIGURES, TABLES, Table
 from ..lookups.selection import select, select_held
 from ..storage import disk
 from ..storage.snapshot import Snapshot
@@ -31,7 +31,7 @@ def export(
         raise UsageError(f"{path}: export writes a .xlsx workbook, a .csv file, or a folder of CSV files")
     if suffix == "csv" and len(chosen) != 1:
         raise UsageError(f"{path}: a CSV file holds one table; name it with --table, or export to a folder")
-    wanted = chosen or [table for table in TABLES.values() if table not in (PRINTED_FIGURES, CHECKS)]
+    wanted = chosen or [table for table in TABLES.values() if table not in (PRINTED_FIGURES, LOOSE_RATES, CHECKS)]
     pick = select_held if len(chosen) == 1 else select
     tables = {table.name: pick(snapshot, table, first, last, fractions) for table in wanted}
     if form == "xlsx":

@@ -12,7 +12,8 @@ from ...schemas.arrow import Record
 from ...schemas.eras import FIRST_APPLICABLE_MONTH, month_in_table, tables_of_month
 from ...schemas.months import MONTH_NAMES, add_months, month_name, month_range
 from ...schemas.notice_ids import year_and_serial
-from ...schemas.readings import Key
+from ...schemas.reading_tables import months_served
+from ...schemas.readings import AWAIT_A_DECISION, Key
 from ...schemas.tables import (
     ADJUSTED,
     AVERAGE,
@@ -60,7 +61,7 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         month=month_name(month),
         data_month=month_name(add_months(month, -1)),
-        notices=sorted({row["notice_id"] for row in notices if row["applicable_month"] == month}, key=year_and_serial),
+        notices=sorted({row["notice_id"] for row in notices if month in months_served(row)}, key=year_and_serial),
         is_before_segments=month < FIRST_APPLICABLE_MONTH,
         manifest=snapshot.manifest,
         is_bundled=any(row["origin"] == "bundled" for row in notices),
@@ -69,6 +70,7 @@ def render_report(snapshot: Snapshot, month: date | None) -> str:
         ],
         other_lines=[line for table in (TREASURY, COMPOSITE, WEIGHTED) for line in _lines(snapshot, table, month)],
         law_changes=list(law_changes(snapshot).values()),
+        undecided=[each for each in findings if each["check"] in AWAIT_A_DECISION and each["severity"] == "error"],
         withheld_now=[
             each for each in findings if each["withheld"] and each["month"] == month_in_table(each["table"], month)
         ],

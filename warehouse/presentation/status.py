@@ -8,6 +8,8 @@ from ...schemas.arrow import Record
 from ...schemas.eras import SERIES, missing_months, newest_month_due
 from ...schemas.months import add_months, describe_months, gaps_in, month_range
 from ...schemas.mortality import describe_years
+from ...schemas.reading_tables import months_served
+from ...schemas.readings import AWAIT_A_DECISION
 from ...schemas.tables import FINDINGS, MORTALITY, NOTICES, RANGES, RATE_TABLES, WEIGHTED
 from ..annuity.life_table import years_held
 from ..lookups.law_in_use import LawChange, drafted_entries, law_changes
@@ -43,10 +45,11 @@ class Status:
     corridor_entries: str = ""  # drafted, to add the act that those changes show
     mortality_years: list[int] = field(default_factory=list[int])
     overdue_mortality_years: list[int] = field(default_factory=list[int])
+    undecided: list[Record] = field(default_factory=list[Record])  # errors that withhold nothing, but need a person
 
     @property
     def needs_attention(self) -> bool:
-        return bool(self.overdue_warning or self.withheld or self.law_changes)
+        return bool(self.overdue_warning or self.withheld or self.undecided or self.law_changes)
 
     @property
     def overdue_warning(self) -> str | None:
@@ -73,7 +76,7 @@ def status_of(snapshot: Snapshot, today: date) -> Status:
         len(held - {row["notice_id"] for row in notices if row["origin"] != "bundled"}),
         newest["notice_id"] if newest else None,
         newest["applicable_month"] if newest else None,
-        _overdue(sorted({row["applicable_month"] for row in monthly}), due),
+        _overdue(sorted({month for row in monthly for month in months_served(row)}), due),
         _coverage(snapshot),
         dict(sorted(Counter(row["severity"] for row in findings).items())),
         [row for row in findings if row["withheld"]],
@@ -82,6 +85,7 @@ def status_of(snapshot: Snapshot, today: date) -> Status:
         drafted_entries(snapshot),
         table_years,
         _overdue_years(table_years, today.year),
+        [row for row in findings if row["check"] in AWAIT_A_DECISION and row["severity"] == "error"],
     )
 
 

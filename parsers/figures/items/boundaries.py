@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from ....schemas.notice_ids import notice_id
+from ....schemas.notice_ids import notice_id, year_and_serial
 from ...document import Document, Line
 from ..cells import has_cells, is_header
 from ..prose import Prose
-from ..wording.terms import has_a_rate
+from ..typed_rates import has_a_rate
 
 YEAR = r"(?:19|20)\d\d|9\d"  # Until 1999 a notice's number had a two-digit year.
 _NOTICE_HEADING = re.compile(
@@ -26,6 +26,8 @@ _FOLLOWS_A_CITATION = re.compile(
 )
 _GRID_GOES_ON = re.compile(r"Maturity|Yield|\d{1,3}\.\d\d?")
 _ON_TOPIC = re.compile(r"egment|ield|reasury (?:[Rr]ate|[Ss]ec)|eighted|SEGMENT|YIELD|WEIGHTED")
+_OPENS_AN_ITEM = re.compile(r"This |.{0,14}\b(?:PURPOSE|Purpose|ISSUES?)\b")
+_PROMISES_A_CURVE = re.compile(r"[Cc]urve\b.*\b(?:Table|[Aa]ppendix|end of this notice)")
 _MOST_STREWN_LINES = 10
 
 
@@ -36,10 +38,6 @@ class Item:
     notice_id: str | None
     prose: Prose
 
-    @property
-    def has_rates(self) -> bool:
-        return any(has_a_rate(line.text) for line in self.prose.lines)
-
 
 def items_on_pension_rates(document: Document) -> list[Item]:
     stretches: list[tuple[str | None, Document]] = [(None, [])]
@@ -48,7 +46,9 @@ def items_on_pension_rates(document: Document) -> list[Item]:
         if (notice or _OTHER_HEADING.fullmatch(line.text)) and _is_heading(document, index):
             number = notice and notice_id(*notice.groups())
             # The same number again is a running head, or the highlights just ahead of the notice.
-            if number is None or number != stretches[-1][0]:
+            if (number is None or number != stretches[-1][0]) and not _is_listed(
+                document, index, number, *stretches[-1]
+            ):
                 stretches.append((number, []))
         stretches[-1][1].append(line)
     return [
@@ -85,3 +85,22 @@ def _is_heading(document: Document, index: int) -> bool:
         return True
     is_citation = LEADS_TO_A_CITATION.search(before) or _FOLLOWS_A_CITATION.match(after[0])
     return not is_citation and not any(map(_GRID_GOES_ON.fullmatch, after))
+
+
+def _is_listed(document: Document, index: int, number: str | None, open_notice: str | None, so_far: Document) -> bool:
+    """Whether a rate notice only cites this number, on a line of its own, as in a list of the guidance that it affects.
+
+    No opening words follow it; and a colon leads to it, or it is older, or the notice's curve is still to come.
+    """
+    if not open_notice or any(_OPENS_AN_ITEM.match(line.text) for line in document[index + 1 : index + 5]):
+        return False
+    text = " ".join(line.text for line in so_far)
+    if "ield curve" not in text.lower() or (not has_a_rate(text) and "provides guidance" not in text):
+        return False
+    is_older = number and year_and_serial(number) < year_and_serial(open_notice)
+    is_in_a_list = (
+        so_far[-1].text.endswith(":")
+        or _NOTICE_HEADING.fullmatch(so_far[-1].text)
+        or _OTHER_HEADING.fullmatch(so_far[-1].text)
+    )
+    return bool(is_older or is_in_a_list or ("100.0" not in text and _PROMISES_A_CURVE.search(text)))

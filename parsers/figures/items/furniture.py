@@ -8,7 +8,7 @@ from ....schemas.months import MONTH_NAMES
 from ....schemas.notice_ids import bulletin_id
 from ...document import Document, Line
 from ..cells import has_cells, is_header
-from ..wording.terms import has_a_rate
+from ..typed_rates import has_a_rate
 
 _DATE = rf"(?:{'|'.join(MONTH_NAMES)}) \d{{1,2}}, \d{{4}}"
 _ISSUE = r"(?:Bulletin No\. ?(\d{4})-(\d{1,2})|(\d{4})-(\d{1,2}) I\.R\.B\.)"

@@ -1,61 +1,60 @@
 """Tells a rate notice from other guidance on pensions, which may name the same rates and even quote a few."""
 
 import re
+import sys
 
-from ....schemas.tables import CURVE, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.readings import Cue, Figure, LooseRate
+from ....schemas.tables import ADJUSTED, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
 from ...document import Document
 from ..notice import Notice
-from ..prose import Prose, squeeze
-from ..wording.terms import RATE
+from ..prose import Prose
 
-_SUBJECTS = tuple(
-    tuple(map(squeeze, names))
-    for names in (
-        ("yield curve",),
-        ("spot segment", "spot rate", "spot first"),
-        ("24-month",),
-        ("25-year",),
-        ("30-year Treasury",),
-        ("weighted average",),
-        ("permissible range",),
-        ("minimum present value", "lump sum"),
-        ("segment rate", "first segment"),
-    )
-)
 _OPENING = re.compile(
     r"thisnotice(?:providesguidance|setsforthupdates)(?:on|asto)the"
     r"(?:corporatebond.{0,400}yieldcurve|25yearaveragesegmentrates)"
     r"|determiningtheweightedaverageinterestrateandtheresultingpermissiblerange"
 )
 _OPENING_LENGTH = 1500
+_NAMES_A_SERIES = re.compile(
+    r"yieldcurve|segment|spot|24month|25year|30yeartreasury|weightedaverage|minimumpresentvalue"
+)
+_MONTHLY_SERIES = {*RATE_TABLES, Cue.SEGMENTS} - {ADJUSTED.name}  # Much else in tax law is 'adjusted'.
 _CURVE_ROW = re.compile(r"(?:^| )(\d{1,2}\.5) \d{1,2}\.\d\d(?!\d)")
 _TWO_RANGES = re.compile(r"(\d\.\d\d) to \d\.\d\d \1 to \d\.\d\d")
 _FEWEST_CURVE_POINTS = 20
-_FEWEST_SERIES, _FEWEST_SUBJECTS, _FEWEST_RATES = 3, 3, 12
-# In letters. Guidance that only quotes rates in its examples has far more prose to each.
-_MOST_PROSE_A_RATE = 450
-_MOST_PROSE_A_ROW = 4000
+_FEWEST_SERIES, _FEWEST_RATES = 3, 12
+_MOST_PROSE_A_ROW, _MOST_PROSE_A_RATE = 4000, 450  # in letters; other guidance that quotes rates has far more
 
 
-def has_rates_of_a_notice(notice: Notice, prose: Prose) -> bool:
-    """A curve, or an average with its range; or little else but several series, or a year's 25-year averages."""
+def is_a_rate_notice(notice: Notice, prose: Prose) -> bool:
+    """By its opening words, its curve or its range; by correcting one of our rates; or by having little else in it.
+
+    Rates in an example do not count, nor do any after it, since an example need not say where it ends.
+    """
     rows = [row for row in notice.rows if not row.quoted]
-    tables = {row.key.table for row in rows}
-    if any(row.key.table == CURVE.name and len(row.figures) >= _FEWEST_CURVE_POINTS for row in rows):
-        return _subjects_named(prose) > 0
-    if WEIGHTED.name in tables and "permissible" in prose.text:  # all that a notice before 2004 need have
-        return bool(notice.data_month)
-    is_brief = len(prose.text) <= _MOST_PROSE_A_ROW * len(rows)
-    return is_brief and (TWENTY_FIVE_YEAR.name in tables or (len(tables) >= _FEWEST_SERIES and bool(notice.data_month)))
-
-
-def looks_like_a_rate_notice(prose: Prose) -> bool:
-    """By its opening words, or by its subjects and how thick it is with rates. Neither needs a figure to be read."""
-    if _OPENING.search(prose.text, 0, _OPENING_LENGTH):
+    has_a_curve = any(row.key.table == CURVE.name for row in rows)
+    if _OPENING.search(prose.text, 0, _OPENING_LENGTH) or (has_a_curve and _NAMES_A_SERIES.search(prose.text)):
         return True
-    rates = sum(len(RATE.findall(line.text)) for line in prose.lines)
+    examples = (passage.rates[0] for passage in notice.passages if Cue.EXAMPLE in passage.subjects)
+    end = min(map(_place, examples), default=(sys.maxsize, 0))
+    rows = [row for row in rows if _place(row.figures[0]) < end]
+    tables, passages = (
+        {row.key.table for row in rows},
+        [each for each in notice.passages if _place(each.rates[0]) < end],
+    )
+    if WEIGHTED.name in tables and "permissible" in prose.text and notice.data_month:  # all that an early one has
+        return True
+    ours = [each for each in passages if each.subjects & _MONTHLY_SERIES and Cue.OTHER_SERIES not in each.subjects]
+    if any(Cue.CORRECTION in each.subjects and (each.months or each.notices) for each in ours):
+        return True
+    rates = sum(len(row.figures) for row in rows) + sum(len(each.rates) for each in passages)
+    has_a_years_averages = TWENTY_FIVE_YEAR.name in tables and len(prose.text) <= _MOST_PROSE_A_ROW * len(rows)
     is_dense = rates >= _FEWEST_RATES and len(prose.text) <= _MOST_PROSE_A_RATE * rates
-    return is_dense and _subjects_named(prose) >= _FEWEST_SUBJECTS
+    return has_a_years_averages or (is_dense and len(set(_NAMES_A_SERIES.findall(prose.text))) >= _FEWEST_SERIES)
+
+
+def _place(rate: Figure | LooseRate) -> tuple[int, int]:
+    return rate.page or 0, rate.line
 
 
 def is_highlight(prose: Prose) -> bool:
@@ -71,7 +70,3 @@ def has_a_row_of_two_ranges(document: Document) -> bool:
     return any(_TWO_RANGES.search(line.text) for line in document) and any(
         "Permissible" in each.text for each in document
     )
-
-
-def _subjects_named(prose: Prose) -> int:
-    return sum(any(name in prose.text for name in names) for names in _SUBJECTS)

@@ -1,32 +1,95 @@
-"""Reads the yield curve's grid, whether it comes row by row or column by column, and across page breaks."""
+"""Reads each yield curve's grid, whether it comes row by row or column by column, and across page breaks."""
 
+import re
 from collections.abc import Iterator
+from datetime import date
 from itertools import groupby, pairwise
 
 from ....schemas.law import MATURITIES
-from ....schemas.readings import Figure
-from ...document import Line
-from ..cells import Cell, blocks_of, is_header
-from ..prose import Prose
-from ..wording.terms import terms_of
+from ....schemas.readings import Figure, Key, PrintedRow, Remark, where
+from ....schemas.tables import CURVE
+from ...document import Document, Line
+from ..cells import Cell, cells_of, is_header
+from ..subjects import dates_in
 
 _MOST_COLUMNS = 20
-_FEWEST_LINES = 10
-_MOST_HEADING_LINES = 3
+_FEWEST_POINTS = 20  # A few rows elsewhere may look like a curve, such as '0.5 to 5.0 years' beside a spot rate.
+_MOST_TITLE_LINES = 25
+_THIRD_DECIMAL = re.compile(r"\d+\.\d\d0*[1-9]\d*")
 
 
-def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure, ...], list[int]]:
-    """The curve's points by maturity, and the indexes of its lines. A cell that has no partner yields no point."""
-    indexes = list(_grid_lines(prose, cells))
-    # A few rows elsewhere may look like the start of a curve, such as '0.5 to 5.0 years' beside a spot rate.
-    if 0 < len(indexes) < _FEWEST_LINES:
-        later = list(_grid_lines(prose, {index: row for index, row in cells.items() if index > indexes[-1]}))
-        indexes = max(indexes, later, key=len)
+def find_curves(lines: Document) -> tuple[list[PrintedRow], set[int], list[Remark]]:
+    """Each curve, under the month in its title; the indexes of their lines; and remarks on their cells."""
+    cells = {index: row for index, line in enumerate(lines) if (row := cells_of(line))}
+    curves: dict[object, PrintedRow] = {}  # A converter may print a curve twice.
+    taken: set[int] = set()
+    for indexes in _grids(lines, cells):
+        months = _months_above(lines, indexes[0])
+        for column, month in enumerate(months or [None], 1):
+            rows = (cells[index] for index in indexes)
+            if len(months) > 1:
+                rows = ([cell for at, cell in enumerate(row) if at % (len(months) + 1) in (0, column)] for row in rows)
+            if len(points := _points([cell for row in rows for cell in row])) >= _FEWEST_POINTS:
+                curves.setdefault(tuple(point.value for point in points), PrintedRow(Key(CURVE.name, month), points))
+                taken.update(indexes)
+    remarks = [
+        Remark(
+            "third_decimal",
+            "warning",
+            f"{cell.text} at {where(cell.line.page, cell.line.number)} has a third decimal, which is never rounded.",
+            CURVE.name,
+        )
+        for index in sorted(taken)
+        for cell in cells[index]
+        if _THIRD_DECIMAL.match(cell.text)
+    ]
+    return list(curves.values()), taken, remarks[:1]
+
+
+def _months_above(lines: Document, first: int) -> list[date]:
+    """The month in the curve's title; or the month over each column, if several curves stand side by side."""
+    for line in reversed(lines[max(0, first - _MOST_TITLE_LINES) : first]):
+        if line.text.endswith(".") and "urve" not in line.text:
+            break
+        if (months := dates_in(line.text, None, 0)[0]) and not line.text.startswith("Derived"):
+            return list(months if line.text.startswith(("Maturity", "Term", "Years")) else months[:1])
+    return []
+
+
+def _grids(lines: Document, cells: dict[int, list[Cell]]) -> Iterator[list[int]]:
+    """The indexes of each grid's lines. A grid ends when it is whole, at another table, or at another month's title."""
+    headers = (index for index, line in enumerate(lines) if "maturity" in line.text.lower() and is_header(line.text))
+    header = next(headers, len(lines))
+    grid, unpaired, seen = list[int](), 0, set[str]()
+    for index, row in cells.items():
+        if not any(cell.kind in ("number", "garbled") for cell in row):
+            continue
+        first = next(filter(_is_maturity, row[:2]), None)
+        starts_again = first and first.text in seen and first.text in ("0.5", "100.0") and index > grid[-1] + 1
+        if grid and (
+            (len(seen) >= len(MATURITIES) and unpaired <= 0 and (starts_again or not first))
+            or (not first and any(map(_heads_another_table, lines[grid[-1] + 1 : index])))
+            or (
+                starts_again
+                and (len(grid) < 10 or _months_above(lines, index) not in ([], _months_above(lines, grid[0])))
+            )
+        ):
+            yield grid
+            grid, unpaired, seen = [], 0, set[str]()
+        if grid or (first and (index > header or first.text in ("0.5", "100.0"))):
+            maturities = [cell.text for cell in row if _is_maturity(cell)]
+            grid.append(index)
+            seen.update(maturities)
+            unpaired += 2 * len(maturities) - len(row)
+    yield from [grid] * bool(grid)
+
+
+def _points(cells: list[Cell]) -> tuple[Figure, ...]:
+    """The points by maturity. A cell that has no partner yields no point."""
     points: list[Figure] = []
     maturities: list[Cell] = []
     yields: list[Cell] = []
-    months = _months_side_by_side(prose.lines[max(0, indexes[0] - _MOST_HEADING_LINES) : indexes[0]]) if indexes else []
-    for row in _rows_and_columns([cell for index in indexes for cell in _of_latest_month(cells[index], months)]):
+    for row in _rows_and_columns(cells):
         if 0 < sum(map(_is_maturity, row)) < len(row):
             # A row can be broken between a maturity and its yield.
             whole = (
@@ -41,51 +104,11 @@ def find_curve(prose: Prose, cells: dict[int, list[Cell]]) -> tuple[tuple[Figure
         if len(maturities) == len(yields):
             points += (_point(*pair) for pair in zip(maturities, yields, strict=True) if pair[1].kind == "number")
             maturities, yields = [], []
-    # A converter may print the curve twice, and a typesetter may repeat its first row on each page.
+    # A typesetter may repeat the first row on each page.
     once: dict[object, Figure] = {}
     for point in points:
         once.setdefault((point.maturity, point.value), point)
-    return tuple(sorted(once.values(), key=lambda point: point.maturity or 0)), indexes
-
-
-def _months_side_by_side(headings: list[Line]) -> list[tuple[int, int]]:
-    """The (year, month) over each column of yields, if a heading sets several months' curves beside one another."""
-    for line in reversed(headings):
-        terms = terms_of([(0, line.text)])
-        months = list(dict.fromkeys((term.year or 0, term.number) for term in terms if term.kind == "month"))
-        if len(months) > 1 and line.text.startswith(("Maturity", "Term", "Years")):
-            return months
-    return []
-
-
-def _of_latest_month(row: list[Cell], months: list[tuple[int, int]]) -> list[Cell]:
-    width = len(months) + 1
-    if not months or len(row) % width:
-        return row
-    return [cell for at, cell in enumerate(row) if at % width in (0, 1 + months.index(max(months)))]
-
-
-def _grid_lines(prose: Prose, cells: dict[int, list[Cell]]) -> Iterator[int]:
-    headers = (
-        index for index, line in enumerate(prose.lines) if "maturity" in line.text.lower() and is_header(line.text)
-    )
-    header = next(headers, len(prose.lines))
-    previous, unpaired, seen = None, 0, set[str]()
-    for index, row in cells.items():
-        if not any(cell.kind in ("number", "garbled") for cell in row):
-            continue
-        if previous is None:
-            first = next(filter(_is_maturity, row[:2]), None)
-            if not first or (index < header and first.text not in ("0.5", "100.0")):
-                continue
-        elif not any(map(_is_maturity, row[:2])) or len(seen) >= len(MATURITIES):
-            is_complete = len(seen) >= len(MATURITIES) and unpaired <= 0 and not any(map(_is_maturity, row[:2]))
-            if is_complete or any(map(_heads_another_table, prose.lines[previous + 1 : index])):
-                return
-        yield index
-        maturities = [cell.text for cell in row if _is_maturity(cell)]
-        seen.update(maturities)
-        previous, unpaired = index, unpaired + 2 * len(maturities) - len(row)
+    return tuple(sorted(once.values(), key=lambda point: point.maturity or 0))
 
 
 def _heads_another_table(line: Line) -> bool:
@@ -94,12 +117,24 @@ def _heads_another_table(line: Line) -> bool:
 
 def _rows_and_columns(cells: list[Cell]) -> Iterator[list[Cell]]:
     """Each line's cells; but a block of several columns, emitted a cell a line, is taken apart into its columns."""
-    for block in blocks_of(cells):
+    for block in _blocks_of(cells):
         lines = [list(line) for _, line in groupby(block, lambda cell: cell.line)]
         widths = range(2, min(_MOST_COLUMNS, len(block) // 2) + 1) if len(lines) == len(block) else ()
         splits = ([block[start::width] for start in range(width)] for width in widths if len(block) % width == 0)
         mixed = (columns for columns in splits if any(_is_maturity(column[0]) for column in columns))
         yield from next((columns for columns in mixed if all(map(_is_column, columns))), lines)
+
+
+def _blocks_of(cells: list[Cell]) -> list[list[Cell]]:
+    """Runs of cells on adjacent lines. A converter ends each block of a table with a blank line or a heading."""
+    blocks: list[list[Cell]] = []
+    for cell in cells:
+        last = blocks[-1][-1].line if blocks else None
+        if last and last.page == cell.line.page and 0 <= cell.line.number - last.number <= 1:
+            blocks[-1].append(cell)
+        else:
+            blocks.append([cell])
+    return blocks
 
 
 def _is_column(cells: list[Cell]) -> bool:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from ...document import Document
 
 _CELL = re.compile(
-    r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}\.\d\d?|\d{1,3}))"  # '1 1/2', '.5' or '1'
+    r"(?:(?P<whole>\d{0,3}?) ?1[/\u2044]2|(?P<decimal>\d{0,3}[.,]\d\d?0*|\d{1,3}))"  # '1 1/2', '.5' or '1'
     r"(?: ?(?i:years?|yrs?\.?))?(?: ?%| percent)?(?: |$)"
 )
 _ROW_LABEL = re.compile(r"(?:Maturity|Yield) ")  # A curve may be printed on its side.
-_ROW = re.compile(r"(?:Maturity |Yield )?(?:[\d./\u2044% ]|(?i:years?|yrs?|percent))+")
+_ROW = re.compile(r"(?:Maturity |Yield )?(?:[\d.,/\u2044% ]|(?i:years?|yrs?|percent))+")
 _USUAL = re.compile(r"(?:^| )(0\.5|100\.0)(?: \d|$)")
 _LONGEST_STRIDE = 20
 _FEWEST_MATURITIES = 40
@@ -48,7 +48,7 @@ def _numbers(index: int, text: str) -> list[_Number]:
     numbers: list[_Number] = []
     at = label.end() if (label := _ROW_LABEL.match(text)) else 0
     while cell := _CELL.match(text, at):
-        years = float(cell["decimal"]) if cell["decimal"] else int(cell["whole"] or 0) + 0.5
+        years = float(cell["decimal"].replace(",", ".")) if cell["decimal"] else int(cell["whole"] or 0) + 0.5
         numbers.append(
             _Number(index, cell["decimal"] or cell[0].strip(), int(2 * years) if (2 * years).is_integer() else None)
         )

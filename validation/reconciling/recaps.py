@@ -1,0 +1,95 @@
+"""Explains the loose rates that are no news: figures that we hold, the changes in them, and the figures of the law."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from ...schemas.law import plan_years_of_month
+from ...schemas.readings import Cue, Key, LooseRate
+from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR
+from ..machinery.claims import Claim, Rates
+from .expected import corridor_figures, expected
+from .finding import Reconciliation
+from .pointing import earlier_rows, points_to_own_month, row_before, tables_named
+from .tally import Tally
+
+_MOST_ROWS_COMPARED = 40
+
+
+class HeldRow(NamedTuple):
+    key: Key
+    values: Rates
+    claim: Claim | None  # None if it is known only by recomputation, or from the reference
+
+    @property
+    def is_corrected(self) -> bool:
+        return self.claim is not None and self.claim.values != self.claim.row.values
+
+
+class Reckoning(NamedTuple):
+    unexplained: list[LooseRate]
+    earlier: list[HeldRow]  # the earlier rows pointed to; if the passage lacks a figure of some, only those
+
+
+def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reckoning:
+    """Each earlier row explains one copy of its figures. With `may_repeat` it explains more, if nothing is amiss."""
+    named = tables_named(tally.passage) or RATE_TABLES.keys() - {CURVE.name}
+
+    def counts(row: HeldRow) -> bool:
+        """Three figures do not agree by chance, so a whole row counts even if its series is not named."""
+        return row.key.table in named or (len(row.values) > 1 and all(each in tally.first for each in row.values))
+
+    earlier, own = (list(filter(counts, rows(books, tally))) for rows in (_earlier_rows, _own_rows))
+    left, amiss = Counter(rate.value for rate in tally.left), list[HeldRow]()
+    for row in sorted(earlier, key=lambda row: not tally.has_all(row.values)):
+        amiss += [row] * any(left[value] < 1 for value in row.values)
+        left.subtract(value for value in row.values if left[value] > 0)
+
+    explained: set[float] = {value for row in own if may_repeat or len(row.values) > 1 for value in row.values}
+    explained.update(value for row in earlier if may_repeat and not amiss for value in row.values)
+    explained.update(
+        value for row in (*earlier, *own) if row.claim and row.is_corrected for value in row.claim.row.values
+    )
+    if not tally.names(Cue.CORRECTION):
+        explained.update(_changes(books, [*earlier, *own]), _figures_of_the_law(books, tally) if may_repeat else ())
+    unexplained: list[LooseRate] = []
+    for rate in reversed(tally.left):
+        unexplained += [rate] * (left[rate.value] > 0 and rate.value not in explained)
+        left[rate.value] -= 1
+    return Reckoning(unexplained[::-1], amiss or earlier)
+
+
+def _own_rows(books: Reconciliation, tally: Tally) -> list[HeldRow]:
+    claims = books.audit.known.claims_of(books.reading) if points_to_own_month(tally.passage, books.reading) else ()
+    return [HeldRow(claim.key, claim.values, claim) for claim in claims]
+
+
+def _earlier_rows(books: Reconciliation, tally: Tally) -> Iterator[HeldRow]:
+    known, reading, passage = books.audit.known, books.reading, tally.passage
+    keys = [key for table in RATE_TABLES for key in earlier_rows(known, reading, passage, table)]
+    if not passage.months and not passage.notices:  # 'It went to 5.29 from 5.37' names neither month.
+        keys += (row_before(claim.key) for claim in known.claims_of(reading))
+    for key in dict.fromkeys(keys):
+        if claims := known.best(key):
+            yield HeldRow(key, claims[0].values, claims[0])
+        elif (bounds := known.bounds_of(key) or expected(known, reading, key)) and bounds.is_tight:
+            yield HeldRow(key, bounds.low, None)
+
+
+def _changes(books: Reconciliation, rows: list[HeldRow]) -> Iterator[int]:
+    """Between any two rows of a series that are pointed to, and between each and the one before it."""
+    compared = [(row.key.table, row.values) for row in rows[-_MOST_ROWS_COMPARED:] if row.key.table != CURVE.name]
+    for row in rows[-_MOST_ROWS_COMPARED:]:
+        if row.key.table != CURVE.name and (before := books.audit.known.bounds_of(row_before(row.key))):
+            compared.append((row.key.table, before.low))
+    for (table, values), (other_table, others) in combinations(compared, 2):
+        yield from (abs(a - b) for a, b in zip(values, others, strict=False) if table == other_table)
+
+
+def _figures_of_the_law(books: Reconciliation, tally: Tally) -> Iterator[int]:
+    month = books.reading.applicable_month
+    if tally.names(ADJUSTED.name, TWENTY_FIVE_YEAR.name, AVERAGE.name) or not tables_named(tally.passage):
+        yield from (statement.floor for statement in books.reading.statements if statement.floor)
+        for year in {*tally.passage.plan_years, *(plan_years_of_month(month) if month else ())}:
+            yield from corridor_figures(books.audit.known, year)

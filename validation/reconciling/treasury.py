@@ -1,0 +1,140 @@
+"""Finds a 30-year Treasury rate among the loose rates. It follows from no other figure, so the rules are strict.
+
+Its passage must name the rate and point to the month, and it must be the only rate there that nothing else explains.
+With it, the weighted average and range that the notice prints must recompute exactly.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+from ...schemas.months import add_months
+from ...schemas.rates import show_rate
+from ...schemas.readings import Cue, Key, LooseRate, where
+from ...schemas.tables import TREASURY, WEIGHTED
+from .. import checks
+from ..machinery.claims import Bounds, Claim, count_faults
+from .expected import expected
+from .finding import Reconciliation
+from .pointing import earlier_rows, points_to_own_month, tables_named
+from .recaps import reckon
+from .tally import Tally, tick_off
+
+_MOST_VALUES_TRIED = 12
+
+
+def find_treasury_rates(books: Reconciliation) -> None:
+    """Oldest month first, each with its weighted average, since each month's rate is an input to the next."""
+    late = [key for key, _ in books.late(TREASURY.name) if not books.audit.known.reference.witness(key)]
+    for key in sorted({*late, *books.lacking(TREASURY.name)}):
+        if candidate := _only_candidate(books, key):
+            tally, value = candidate
+            _say_how(books, books.add(key, tick_off([tally], [value])))
+        books.find_rows(WEIGHTED.name)
+    books.find_rows(WEIGHTED.name)
+
+
+def _only_candidate(books: Reconciliation, key: Key) -> tuple[Tally, int] | None:
+    assert key.month
+    tallies = [each for each in books.usable if _points_to(books, each, key.month)]
+    rates = {tally: reckon(books, tally, may_repeat=False).unexplained for tally in tallies}
+    values = {rate.value for each in rates.values() for rate in each}
+    fitting: list[tuple[Tally, int]] = []
+    for value in (int(each) for each in values if each.is_integer() and len(values) <= _MOST_VALUES_TRIED):
+        if (row := _weighted_row(books, key, value)) is None:
+            continue
+        # A rate under half its size can only be a change in it.
+        others = Counter(rate.value for each in rates.values() for rate in each if rate.value > value / 2)
+        others -= Counter(row if not books.own(_average_after(key)) else ())
+        rivals = set(others) - {value} - set(row)
+        where_named = [each for each in tallies if _gives(books, each, key, value) and value in _values(rates[each])]
+        if others[value] and not rivals and where_named:
+            fitting.append((where_named[0], value))
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _points_to(books: Reconciliation, tally: Tally, month: date) -> bool:
+    """Whether the passage's rates may be this month's Treasury rate. One that names no series may be anything."""
+    passage = tally.passage
+    is_own = month == books.reading.data_month and points_to_own_month(passage, books.reading)
+    may_be_it = tally.names(TREASURY.name) or not (tables_named(passage) or tally.names(Cue.OTHER_SERIES))
+    return may_be_it and (month in passage.months or is_own)
+
+
+def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
+    """Whether the passage names this rate, and leaves no room for the value to be another month's."""
+    passage, known = tally.passage, books.audit.known
+    if not tally.names(TREASURY.name) or tally.names(Cue.OTHER_SERIES, Cue.CORRECTION, Cue.UNSURE):
+        return False
+    if passage.months and key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
+        return False
+    in_order = dict(zip(passage.months, _values(passage.rates), strict=False))
+    if len(passage.months) == len(passage.rates) > 1 and key.month and in_order.get(key.month) != value:
+        return False
+    earlier = (
+        known.bounds_of(each) for each in earlier_rows(known, books.reading, passage, TREASURY.name) if each != key
+    )
+    is_a_comparison = (each and {each.low[0], abs(each.low[0] - value)} & tally.first.keys() for each in earlier)
+    return all(is_a_comparison)
+
+
+def _values(rates: Iterable[LooseRate]) -> list[float]:
+    return [rate.value for rate in rates]
+
+
+def _average_after(key: Key) -> Key:
+    assert key.month
+    return Key(WEIGHTED.name, add_months(key.month, 1), basis="treasury_30_year")
+
+
+def _weighted_row(books: Reconciliation, key: Key, value: int) -> tuple[int, ...] | None:
+    """The weighted average and range that this Treasury rate would give, if the notice prints them."""
+    average = _average_after(key)
+    if not (bounds := expected(books.audit.known, books.reading, average, {key: (value,)})):
+        return None
+    if claims := books.own(average):
+        return claims[0].values if bounds.admits(claims[0].values) else None
+    return tuple(place[1]) if (place := books.locate(average, bounds)) else None
+
+
+def _say_how(books: Reconciliation, claim: Claim) -> None:
+    assert claim.key.month
+    [figure], witnessed = claim.row.figures, books.audit.known.reference.h15.rates_of(claim.key.month)
+    is_confirmed = any(abs(rate - figure.value) <= checks.H15.passes_up_to for rate in witnessed)
+    message = (
+        f"It stands in no usual form. {figure.text} at {where(figure.page, figure.line)} is the only rate that can be "
+        "it, and gives the printed weighted average. "
+    )
+    message += (
+        "H.15 bears it out." if is_confirmed else "That leaves it up to 0.3 of room: read it there, or give --h15."
+    )
+    books.audit.found.note(checks.FOUND, "info" if is_confirmed else "warning", books.reading, claim.key, message)
+
+
+def withhold_doubtful_treasury_rates(books: Reconciliation) -> None:
+    """A rate in the usual sentence still falls if a second one fits as well, or if its loose average does not fit."""
+    for month in books.reading.data_months:
+        key = Key(TREASURY.name, month)
+        for claim in (each for each in books.own(key) if not each.withheld and each.status == "printed"):
+            if problem := _second_reading(books, key) or _average_that_does_not_fit(books, key):
+                books.audit.settle("loose_treasury_rates", [count_faults(checks.RATE_IN_DOUBT, claim, 1, problem)])
+
+
+def _second_reading(books: Reconciliation, key: Key) -> str | None:
+    for tally in (each for each in books.usable if key.month and _points_to(books, each, key.month)):
+        for rate in reckon(books, tally).unexplained[:_MOST_VALUES_TRIED]:
+            value = int(rate.value)
+            if value == rate.value and _gives(books, tally, key, value) and _weighted_row(books, key, value):
+                return f"The notice also gives it as {rate.text}, at {where(rate.page, rate.line)}, which fits as well"
+    return None
+
+
+def _average_that_does_not_fit(books: Reconciliation, key: Key) -> str | None:
+    average = _average_after(key)
+    bounds: Bounds | None = expected(books.audit.known, books.reading, average)
+    has_other_figures = any(each.names(WEIGHTED.name) and reckon(books, each).unexplained for each in books.usable)
+    if bounds and has_other_figures and average in books.lacking(WEIGHTED.name):
+        return (
+            f"It gives a weighted average of {show_rate(bounds.low[0])}, which is not printed, so either may be wrong"
+        )
+    return None
