@@ -3,9 +3,9 @@
 Each run rewrites one notice of the bundled history with one fault, parses it, and checks it as if it were new: the
 reference series lose that notice's figures first, and the Federal Reserve's series its month, unless `--h15` supplies
 it. The notice is checked among those of its own year, the two years before and the four after, which is as far as a
-24-month or a weighted average reaches.
+24-month or a weighted average reaches. `falsify_mortality.py` does the like for the mortality tables.
 
-It prints the table for docs/benchmarks.md, and exits 1 if a run breaks one of the promises in `broken_promise`.
+It prints the tables for docs/benchmarks.md, and exits 1 if a run breaks one of the promises in `broken_promise`.
 """
 
 import gc
@@ -29,6 +29,7 @@ from tests.support.gate import remembering_gate
 from tests.support.typesetting import as_text
 from tests.support.wording import blocks_of, history, reference_without
 
+from . import falsify_mortality
 from .faults import SUBJECTS, Trial, misstated_readings, month_of, random_trial, witnessed_trials
 
 RUNS = 200 * len(SUBJECTS)
@@ -154,7 +155,7 @@ def table_lines(results):
         yield f"| {subject} | {' | '.join(cells)} |"
 
 
-def report(results, sweep, misstated):
+def report(results, sweep, misstated, on_mortality):
     """Prints the results, and returns whether every promise was kept."""
     print("Each cell is **withheld / published with a warning / missed**, by the size of the largest change.\n")
     print(*table_lines(results), sep="\n")
@@ -168,6 +169,7 @@ def report(results, sweep, misstated):
         f"{sum(each.raised_law_alarm for each in everything)} runs raised the alarm that the law seems to have changed."
     )
     print(f"So did {sum(misstated)} of {len(misstated):,} notices with a wrong figure in their statement of the law.")
+    broken += falsify_mortality.report(on_mortality)
     for line in (*map(str, disturbing), *(f"PROMISE BROKEN, {each}" for each in broken)):
         print(line, file=sys.stderr)
     return not broken and not any(misstated)
@@ -183,7 +185,8 @@ def main(runs=RUNS):
     with ProcessPoolExecutor() as pool:
         results, swept = pool.map(run, trials, chunksize=40), pool.map(run_alone, sweep, chunksize=40)
         misstated = pool.map(raises_law_alarm, misstated_readings()[:runs], chunksize=40)
-        return int(not report(list(results), list(swept), list(misstated)))
+        on_mortality = pool.map(falsify_mortality.run, range(min(runs, falsify_mortality.RUNS)), chunksize=40)
+        return int(not report(list(results), list(swept), list(misstated), list(on_mortality)))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from ..schemas.arrow import Record
 from ..schemas.months import month_name
-from ..schemas.tables import RATE_TABLES
+from ..schemas.mortality import with_written_probabilities
+from ..schemas.notice_ids import cited
+from ..schemas.tables import FIGURE_TABLES, MORTALITY
 from ..warehouse.presentation.explain import Explanation, Printing
 
 _WIDTH = 110
@@ -27,7 +29,7 @@ def explanation_lines(found: Explanation) -> Iterator[str]:
     for check in found.checks:
         if (check["check"], check["working"]) not in shown:
             shown.add((check["check"], check["working"]))
-            notice = f", on Notice {check['notice_id']}" if check["notice_id"] else ""
+            notice = f", on {cited(check['notice_id'])}" if check["notice_id"] else ""
             yield from ("", f"Check {check['check']}: {check['outcome']}{notice}", *_wrapped(check["working"]))
     for finding in found.findings:
         yield from ("", f"Finding {finding['check']}: {finding['severity']}", *_wrapped(finding["message"]))
@@ -46,20 +48,25 @@ def explanation_records(found: Explanation) -> list[Record]:
 def _published(found: Explanation) -> str:
     if (row := found.row) is None:
         return "WITHHELD: not in this version"
-    values = ", ".join(f"{name} {row[name]:.2f}" for name in RATE_TABLES[found.table].value_names if name in row)
+    names = [name for name in FIGURE_TABLES[found.table].value_names if name in row]
+    if found.table == MORTALITY.name:
+        values = ", ".join(f"{name} {with_written_probabilities(row)[name]}" for name in names) or "every age"
+    else:
+        values = ", ".join(f"{name} {row[name]:.2f}" for name in names) or "200 points"
     confirmed = "confirmed" if row["confirmed"] else "not confirmed"
-    return f"{values or '200 points'}; status {row['status']}; Notice {row['notice_id']}; {confirmed} by recomputation"
+    return f"{values}; status {row['status']}; {cited(row['notice_id'])}; {confirmed} by recomputation"
 
 
 def _printing_lines(printing: Printing) -> Iterator[str]:
-    yield f"Printed in Notice {printing.notice_id}"
+    yield f"Printed in {cited(printing.notice_id)}"
     yield f"  URL       {printing.url}"
     if printing.bulletin_url not in (None, printing.url):
         yield f"  Bulletin  {printing.bulletin_url}"
     yield f"  Document  {printing.file_name} ({_ORIGINS[printing.origin]})"
     yield f"  SHA-256   {printing.sha256}"
-    if len(printing.figures) > 1 and printing.figures[0]["maturity"]:
-        yield f"  {len(printing.figures)} points from {_place(printing.figures[0])}; give --maturity for one of them"
+    axis = next((name for name in ("maturity", "age") if printing.figures[0][name] is not None), None)
+    if len(printing.figures) > 1 and axis:
+        yield f"  {len(printing.figures)} points from {_place(printing.figures[0])}; give --{axis} for one of them"
         return
     for figure in printing.figures:
         label = f", in a row labelled {month_name(figure['printed_month'])}" if figure["printed_month"] else ""

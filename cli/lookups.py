@@ -92,7 +92,11 @@ def _both_ends(day: str | None, first: str | None, last: str | None) -> tuple[st
 
 @click.command()
 @click.option("--plan-year-start", required=True, metavar="DATE", help="The first day of the plan year paid for.")
-@click.option("--small-plan", is_flag=True, help="Value the plan year before, as a small plan normally does.")
+@click.option(
+    "--small-plan",
+    is_flag=True,
+    help="From plan year 2014, value the plan year before, as a small plan normally does. Earlier, it changes nothing.",
+)
 @click.option(
     "--method",
     type=click.Choice(["standard", "alternative"], case_sensitive=False),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..schemas.errors import IrsRatesError, UsageError
-from ..schemas.mortality import written_probability
+from ..schemas.mortality import with_written_probabilities
 from ..schemas.tables import POPULATIONS, TABLES
 from . import options
 from .output import emit, say, table_lines, warn
@@ -54,10 +54,9 @@ def show(
     if absent := [name for name in wanted if name not in rows.column_names]:
         raise UsageError(f"{table} has no {absent[0]} to choose by")
     records = [row for row in rows.to_pylist() if all(row[name] == value for name, value in wanted.items())]
-    shown = records
-    if "probability" in rows.column_names:
-        shown = [row | {"probability": written_probability(row["probability"], row["year"])} for row in records]
-    emit(form, records, shown, table_lines(shown, 4 if fractions else 2), rows.column_names)
+    written = list(map(with_written_probabilities, records))
+    shown = written if "probability" in rows.column_names else records
+    emit(form, records, shown, table_lines(written, 4 if fractions else 2), rows.column_names)
 
 
 @click.command()
@@ -68,6 +67,9 @@ def show(
 @click.option("--basis", type=click.Choice(["treasury_30_year", "corporate"]))
 @click.option("--high-percent", type=int, metavar="PERCENT", help="One permissible range, by its high end: 110.")
 @click.option("--maturity", type=float, metavar="YEARS", help="One point of the yield curve.")
+@click.option("--year", type=int, metavar="YEAR", help="The year of a mortality table.")
+@click.option("--population", type=click.Choice(POPULATIONS), metavar="NAME", help="One of its tables, such as unisex.")
+@click.option("--age", type=int, metavar="AGE", help="One of its rates.")
 @options.output_format
 @options.opened_warehouse
 def explain(warehouse: "Warehouse", form: str, **key: Any) -> None:
@@ -148,7 +150,7 @@ def parse(file: str, both_engines: bool, form: str) -> None:
         for reading, found in zip(readings, figures, strict=True)
     ]
     records = [record for found in figures for record in found]
-    emit(form, document, records, table_lines(records), columns)
+    emit(form, document, records, table_lines(list(map(with_written_probabilities, records))), columns)
     for remark in (remark for reading in readings for remark in reading.remarks if remark.check == "leftover_rates"):
         warn(f"Left over: {remark.message}")
     if errors := [remark.message for reading in readings for remark in reading.remarks if remark.severity == "error"]:

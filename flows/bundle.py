@@ -26,7 +26,7 @@ from ..schemas.reading_tables import readings_to_tables
 from ..schemas.readings import Key, Reading, Source
 from ..schemas.reference import ELSEWHERE, REFERENCE_FILE, TREASURY_CURVES, Reference, curve_checksum
 from ..schemas.tables import AVERAGE, COMPOSITE, CURVE, LUMP_SUM, SPOT, TREASURY, TWENTY_FIVE_YEAR
-from ..sources.catalogue import CATALOGUE_FILE, Entry
+from ..sources.catalogue import CATALOGUE_FILE, MORTALITY_CATALOGUE_FILE, Entry, MortalityEntry
 from ..sources.h15 import parse_h15
 from ..sources.lump_sum_page import parse_lump_sum_table
 from ..validation.errata import bundled_errata
@@ -38,7 +38,7 @@ from ..warehouse.storage.manifest import sha256
 from .history import HISTORY_FOLDER
 
 # The corpus's folders of notices. Where two hold the same notice, the earlier folder's copy is used.
-_FOLDERS = ("notices", "converted", "early/bulletins", "early/notices")
+_FOLDERS = ("notices", "converted", "early/bulletins", "early/notices", "mortality/notices")
 # The corpus has no copy of these. Nothing that we hold gives the number of July 2002's notice.
 _EARLY_WITHOUT_A_COPY = (
     Entry("2002-26", date(2002, 3, 1), "2002-15"),
@@ -81,7 +81,10 @@ def write_bundle(corpus: Path, folder: Path | None = None) -> None:
     readings = _read_corpus(corpus)
     for name, table in readings_to_tables(readings).items():
         target(HISTORY_FOLDER / f"{name}.parquet").write_bytes(to_parquet(table, "zstd"))
-    entries = _catalogue(readings)
+    if unplaced := [each.notice_id for each in readings if not each.bulletin]:
+        raise SystemExit(f"Nothing says which Bulletin carries Notice {unplaced[0]}, so it cannot be catalogued")
+    _write_csv(target(MORTALITY_CATALOGUE_FILE), MortalityEntry._fields, _mortality_catalogue(readings))
+    entries = _catalogue([each for each in readings if not each.is_on_mortality])
     _write_csv(target(CATALOGUE_FILE), Entry._fields, entries)
 
     curves = _treasury_curves(corpus / "reference")
@@ -111,9 +114,16 @@ def _read_corpus(corpus: Path) -> list[Reading]:
     return list(readings.values())
 
 
+def _mortality_catalogue(readings: Sequence[Reading]) -> list[MortalityEntry]:
+    entries = (
+        MortalityEntry(each.notice_id, min(years), max(years), each.bulletin or "")
+        for each in readings
+        if (years := [row.key.year for row in each.rows if row.key.year])
+    )
+    return sorted(entries, key=lambda entry: entry.first_year)
+
+
 def _catalogue(readings: Sequence[Reading]) -> list[Entry]:
-    if unplaced := [each.notice_id for each in readings if not each.bulletin]:
-        raise SystemExit(f"Nothing says which Bulletin carries Notice {unplaced[0]}, so it cannot be catalogued")
     held = {Entry(each.notice_id, _month_of(each), each.bulletin or "") for each in readings}
     months_held = {entry.applicable_month for entry in held}
     lacking = {entry for entry in (*_EARLY_WITHOUT_A_COPY, *_LATE_2013) if entry.applicable_month not in months_held}
@@ -153,7 +163,7 @@ def _reference(readings: list[Reading], curves: dict[date, Rates], elsewhere: di
         raise SystemExit(f"The corpus fails its checks, so nothing can be bundled: {errors[0]}")
     checksums: dict[Key, str] = {}
     for key, row in published.items():
-        if key.table == CURVE.name:
+        if key.definition.point:
             checksums[key], sources[key] = curve_checksum(row.values), row.notice_id
         # Notice 2007-81's history has no curves, so Treasury's stay on as the independent witness to its spot rates.
         elif key.table in (TREASURY.name, COMPOSITE.name, TWENTY_FIVE_YEAR.name) or (

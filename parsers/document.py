@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..schemas.errors import IrsRatesError
 
 # Raise it when a change can alter what is read, so that documents already held are parsed again.
-PARSER_VERSION = 3
+PARSER_VERSION = 4
 
 
 class RejectedDocumentError(IrsRatesError):
@@ -16,7 +16,7 @@ class RejectedDocumentError(IrsRatesError):
 
 
 class UnreadableNoticeError(RejectedDocumentError):
-    """The document looks like a rate notice, but gives no reading. It is archived, for a later release to read."""
+    """The document looks like one of our notices, but gives no reading. It is archived, for a later release to read."""
 
 
 class Line(NamedTuple):

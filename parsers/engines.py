@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from ..schemas.formulas import bends, spot_rates
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
+from ..schemas.mortality import SEXES, UNISEX, are_unbroken, unisex_rates
 from ..schemas.rates import rounded
 from ..schemas.readings import Key, PrintedRow, Remark
-from ..schemas.tables import CURVE, LUMP_SUM, SPOT, TREASURY, WEIGHTED
+from ..schemas.tables import CURVE, LUMP_SUM, MORTALITY, SPOT, TREASURY, WEIGHTED
 from .document import Document, RejectedDocumentError
-from .figures.extract import extract_notices, pages_of_rate_notices
+from .figures.extract import extract_notices, pages_of_notices
 from .figures.notice import Notice, missing_keys
 from .formats.pdf import read_with_pdfplumber
 
@@ -28,7 +29,7 @@ def settle_engines(content: bytes, fast: Document, both: bool) -> tuple[list[Not
     last_page = fast[-1].page or 1
     every_page = range(1, last_page + 1) if rejection and last_page <= _LONGEST_NOTICE_PAGES else None
     try:
-        documents = read_with_pdfplumber(content, every_page or suspect or pages_of_rate_notices(fast))
+        documents = read_with_pdfplumber(content, every_page or suspect or pages_of_notices(fast))
     except RejectedDocumentError:
         documents = ()
     if suspect:  # The reading is complete, so only the pages of the figures that do not add up are worth the time.
@@ -58,6 +59,8 @@ def _doubts(notices: list[Notice]) -> int:
 
 def _gaps(notice: Notice) -> int:
     errors = sum(remark.severity == "error" for remark in notice.remarks)
+    if tables := [row for row in notice.rows if row.key.table == MORTALITY.name]:
+        return errors + sum(not _is_whole(row) for row in tables)
     return errors + len(missing_keys(_whole_rows(notice), notice.data_month))
 
 
@@ -72,7 +75,11 @@ def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:
         )
 
     for row in rows:
-        if _is_whole_curve(row):
+        if row.key.population == UNISEX:
+            sexes = [each for each in rows if each.key.year == row.key.year and each.key.population in SEXES]
+            if [len(each.figures) for each in sexes] == [len(row.figures)] * len(SEXES):
+                yield from [[row, *sexes]] * (unisex_rates(sexes[0].values, sexes[1].values) != list(row.values))
+        elif row.key.table == CURVE.name and _is_whole(row):
             yield from [[row]] * any(size > limit for _, size, limit in bends(row.values))
             yield from against_spot(row, rounded(spot_rates(row.values)))
         elif row.key.table == LUMP_SUM.name and row.key.plan_year not in LUMP_SUM_SHARE:
@@ -82,12 +89,15 @@ def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:
 
 
 def _whole_rows(notice: Notice) -> list[PrintedRow]:
-    """What an engine managed to read. Scraps of a curve are no reading of it."""
-    return [row for row in notice.rows if not row.quoted and (row.key.table != CURVE.name or _is_whole_curve(row))]
+    """What an engine managed to read. Scraps of a curve or a mortality table are no reading of it."""
+    return [row for row in notice.rows if not row.quoted and _is_whole(row)]
 
 
-def _is_whole_curve(row: PrintedRow) -> bool:
-    return tuple(point.maturity for point in row.figures) == MATURITIES
+def _is_whole(row: PrintedRow) -> bool:
+    points = tuple(figure.point for figure in row.figures)
+    return (
+        are_unbroken(points) if row.key.table == MORTALITY.name else row.key.table != CURVE.name or points == MATURITIES
+    )
 
 
 def _pages_of_faults(notices: list[Notice]) -> set[int]:
@@ -105,10 +115,10 @@ def _compared(notice: Notice, others: list[Notice]) -> Notice:
     for key in mine:
         if key in theirs and mine[key] != theirs[key]:
             message = f"pypdfium2 and pdfplumber read different figures for the {key}."
-            remarks.append(Remark("engine_agreement", "error", message, key.table))
+            remarks.append(Remark("engine_agreement", "error", message, key.table, key.year))
         elif key not in theirs and not all(value in their_loose for row in mine[key] for _, value in row):
             message = f"Only one of the two PDF engines could read the {key}."
-            remarks.append(Remark("engine_agreement", "warning", message, key.table))
+            remarks.append(Remark("engine_agreement", "warning", message, key.table, key.year))
     # Arithmetic proves every other loose rate, so only a Treasury rate needs the second engine.
     seen = their_loose | {value for row in other.rows for value in row.values}
     named = (rate for passage in notice.passages if TREASURY.name in passage.subjects for rate in passage.rates)
@@ -125,5 +135,5 @@ def _compared(notice: Notice, others: list[Notice]) -> Notice:
 def _figures(notice: Notice) -> _Figures:
     figures: _Figures = defaultdict(list)
     for row in _whole_rows(notice):
-        figures[row.key].append(tuple((figure.maturity, figure.value) for figure in row.figures))
+        figures[row.key].append(tuple((figure.point, figure.value) for figure in row.figures))
     return {key: sorted(rows, key=str) for key, rows in figures.items()}

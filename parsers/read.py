@@ -19,7 +19,7 @@ _PDF_NAME = re.compile(r"\.pdf(\.(gz|bz2|xz))*\s*$", re.IGNORECASE)
 
 
 def read_document(content: bytes, source: Source, both_engines: bool = False) -> list[Reading]:
-    """A reading for each rate notice; none for a document on another subject. Raises RejectedDocumentError."""
+    """A reading for each notice of ours; none for a document on another subject. Raises RejectedDocumentError."""
     refuse_if_too_large(len(content))
     refuse_other_formats(content)
     if is_saved_page(content):
@@ -76,7 +76,7 @@ def _fullest(copies: list[Reading]) -> Reading:
 
 def _figures(reading: Reading) -> set[tuple[Key, float, int]]:
     return {
-        (row.key, figure.maturity or position, figure.value)
+        (row.key, figure.point or position, figure.value)
         for row in reading.rows
         for position, figure in enumerate(row.figures)
     }

@@ -1,12 +1,12 @@
-"""What differs between two versions of the rate tables."""
+"""What differs between two versions of the published figures."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from .arrow import Record
-from .tables import RATE_TABLES, Table
+from .tables import FIGURE_TABLES, Table
 
 
 class Change(NamedTuple):
@@ -25,11 +25,9 @@ class Change(NamedTuple):
         return [name for name in self.table.value_names if before.get(name) != after.get(name)]
 
 
-def changed_rows(
-    old: Mapping[str, pa.Table], new: Mapping[str, pa.Table], tables: Iterable[Table] = RATE_TABLES.values()
-) -> Iterator[Change]:
+def changed_rows(old: Mapping[str, pa.Table], new: Mapping[str, pa.Table]) -> Iterator[Change]:
     """Rows that were added or removed, or whose figures or status changed."""
-    for table in tables:
+    for table in FIGURE_TABLES.values():
         name = table.name
         if old[name].equals(new[name]):
             continue

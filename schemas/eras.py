@@ -14,9 +14,9 @@ from .tables import (
     AVERAGE,
     COMPOSITE,
     CURVE,
+    FIGURE_TABLES,
     LUMP_SUM,
     RANGES,
-    RATE_TABLES,
     SPOT,
     TRANSITIONAL,
     TREASURY,
@@ -99,17 +99,17 @@ _FIRST_MONTH_TABULATED = {2013: date(2013, 3, 1)}
 
 def month_in_table(table: str, applicable_month: date) -> date:
     """The `month` that a notice's own figures have in this table."""
-    return add_months(applicable_month, -1) if RATE_TABLES[table].month_is == "data" else applicable_month
+    return add_months(applicable_month, -1) if FIGURE_TABLES[table].month_is == "data" else applicable_month
 
 
 def own_month(table: str, data_month: date | None) -> date | None:
     """The same, from a notice's data month. None if the notice has no month, or the table has none."""
-    return month_in_table(table, add_months(data_month, 1)) if data_month and RATE_TABLES[table].month_is else None
+    return month_in_table(table, add_months(data_month, 1)) if data_month and FIGURE_TABLES[table].month_is else None
 
 
 def _applicable_month(table: str, month: date) -> date:
     """The reverse of `month_in_table`."""
-    return add_months(month, 1) if RATE_TABLES[table].month_is == "data" else month
+    return add_months(month, 1) if FIGURE_TABLES[table].month_is == "data" else month
 
 
 def had_begun(table: str, data_month: date | None) -> bool:

@@ -1,14 +1,17 @@
 """The mortality tables' constants, and what a parser reports of a notice of them: rates as printed, never repaired."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .readings import Severity
+from .tables import MORTALITY
 
 UNISEX = "unisex"
+SEXES = ("male_combined", "female_combined")  # The unisex rate is their mean.
 LAST_AGE = 120
-MOST_DECIMALS = 6  # so a whole number of millionths holds any rate exactly
+MOST_DECIMALS = MORTALITY.decimals  # so a whole number of millionths holds any rate exactly
+CERTAIN_DEATH = 10**MOST_DECIMALS
 FIRST_TABLE_YEAR = 2008
 _FIRST_YEAR_OF_FIVE_DECIMALS = 2024
 
@@ -17,6 +20,25 @@ def written_probability(probability: float, year: int) -> str:
     """With the decimals that the IRS printed in that year. A sixth digit is never dropped."""
     text = f"{probability:.{MOST_DECIMALS}f}"
     return text.removesuffix("0") if year >= _FIRST_YEAR_OF_FIVE_DECIMALS else text
+
+
+def with_written_probabilities(record: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A row of any table, with its probabilities as text, since a rate's two decimals would show nothing of them."""
+    if record.get("table") != MORTALITY.name and "probability" not in record:
+        return record
+    figures = (name for name, value in record.items() if isinstance(value, float))
+    return {**record, **{name: written_probability(record[name], record["year"]) for name in figures}}
+
+
+def are_unbroken(ages: Sequence[float | None]) -> bool:
+    """Until 2017 the tables began at age 1."""
+    return list(ages) in (list(range(LAST_AGE + 1)), list(range(1, LAST_AGE + 1)))
+
+
+def unisex_rates(male: Sequence[int], female: Sequence[int]) -> list[int]:
+    """The means, rounded half up to the last digit that the sexes' rates print: the fifth or the sixth."""
+    digit = 10 if 10 * sum(rate % 10 > 0 for rate in (*male, *female)) < len(male) else 1
+    return [(his + hers + digit) // (2 * digit) * digit for his, hers in zip(male, female, strict=True)]
 
 
 def describe_years(years: Sequence[int]) -> str:
@@ -59,6 +81,5 @@ class MortalityNotice(NamedTuple):
     @property
     def is_whole(self) -> bool:
         """Only a guide to whether the other PDF engine should reread it: validation is the gate."""
-        ages = ([rate.age for rate in table.rates] for table in self.tables)
-        is_unbroken = all(each in (list(range(LAST_AGE + 1)), list(range(1, LAST_AGE + 1))) for each in ages)
+        is_unbroken = all(are_unbroken([rate.age for rate in table.rates]) for table in self.tables)
         return is_unbroken and all(remark.severity != "error" for remark in self.remarks)

@@ -13,7 +13,6 @@ import pyarrow as pa
 
 from .arrow import Record, Tables, arrow_schema, to_arrow
 from .months import add_months, month_range, runs_of
-from .rates import as_percent
 from .readings import Figure, Key, LooseRate, Passage, PrintedRow, Reading, Remark, Source, Statement
 from .tables import LOOSE_RATES, NOTICES, PRINTED_FIGURES
 
@@ -43,19 +42,20 @@ def figure_records(reading: Reading) -> list[Record]:
     for number, row in enumerate(reading.rows):
         shared = row.key._asdict() | {"row": number, "printed_month": row.printed_month, "quoted": row.quoted}
         shared |= {"notice_id": reading.notice_id, "sha256": reading.source.sha256, "law_heading": row.law_heading}
-        shared["found"] = row.found
+        shared["found"], table = row.found, row.key.definition
         records += (
             dict(
                 shared,
                 position=at,
                 column=row.column(at),
-                value=as_percent(value),
+                value=table.number(value),
                 text=text,
                 page=page,
                 line=line,
                 maturity=maturity,
+                age=age,
             )
-            for at, (value, text, page, line, maturity) in enumerate(row.figures)
+            for at, (value, text, page, line, maturity, age) in enumerate(row.figures)
         )
     return records
 
@@ -126,10 +126,12 @@ def source_of(notice: Record) -> Source:
 
 def _printed_row(records: list[Record]) -> PrintedRow:
     first = records[0]
-    figures = tuple(Figure(round(r["value"] * 100), r["text"], r["page"], r["line"], r["maturity"]) for r in records)
-    return PrintedRow(
-        Key.of(first["table"], first), figures, first["printed_month"], first["quoted"], first.get("law_heading")
+    key = Key.of(first["table"], first)
+    scale = 10**key.definition.decimals
+    figures = tuple(
+        Figure(round(r["value"] * scale), r["text"], r["page"], r["line"], r["maturity"], r.get("age")) for r in records
     )
+    return PrintedRow(key, figures, first["printed_month"], first["quoted"], first.get("law_heading"))
 
 
 def _passage(records: list[Record]) -> Passage:

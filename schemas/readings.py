@@ -6,9 +6,10 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
+from .columns import Table
 from .corridors import Percent
 from .months import add_months, month_name
-from .tables import CURVE, RATE_TABLES
+from .tables import CURVE, FIGURE_TABLES, MORTALITY
 
 Severity = Literal["error", "warning", "not_run", "info"]
 # Remarks of earlier parsers, which a warehouse keeps until it is rebuilt. They put no row in doubt.
@@ -20,7 +21,7 @@ RESTATED_FIGURE, OUTSIDE_THE_LAW = AWAIT_A_DECISION = ("restated_figure", "outsi
 
 
 class Key(NamedTuple):
-    """Names a row of a rate table, or one month's whole curve."""
+    """Names a row of a rate table, one month's whole curve, or one year's mortality table for one population."""
 
     table: str
     month: date | None = None
@@ -28,6 +29,12 @@ class Key(NamedTuple):
     law: str | None = None
     basis: str | None = None
     high_percent: int | None = None
+    year: int | None = None
+    population: str | None = None
+
+    @property
+    def definition(self) -> Table:
+        return FIGURE_TABLES[self.table]
 
     @classmethod
     def of(cls, table: str, record: Mapping[str, Any]) -> "Key":
@@ -44,17 +51,25 @@ class Key(NamedTuple):
             self.law,
             self.basis,
             self.high_percent and f"up to {self.high_percent}%",
+            self.year and str(self.year),
+            self.population,
         )
         detail = ", ".join(part for part in parts if part)
-        return RATE_TABLES[self.table].title + (f" ({detail})" if detail else "")
+        return self.definition.title + (f" ({detail})" if detail else "")
 
 
 class Figure(NamedTuple):
-    value: int  # basis points
+    value: int  # basis points, or millionths of a probability
     text: str
     page: int | None
     line: int
     maturity: float | None = None
+    age: int | None = None
+
+    @property
+    def point(self) -> float | None:
+        """Its place in a curve or a mortality table."""
+        return self.maturity if self.age is None else self.age
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +86,7 @@ class PrintedRow:
         return tuple(figure.value for figure in self.figures)
 
     def column(self, position: int) -> str:
-        names = RATE_TABLES[self.key.table].value_names
+        names = self.key.definition.value_names
         return names[min(position, len(names) - 1)]
 
 
@@ -125,6 +140,7 @@ class Remark:
     severity: Severity
     message: str
     table: str | None = None
+    year: int | None = None  # of a mortality table
 
 
 class Statement(NamedTuple):
@@ -174,6 +190,12 @@ class Reading:
         """Oldest first. A notice serves its own month, and any other whose curve it prints."""
         months = {self.data_month, *(row.key.month for row in self.rows if row.key.table == CURVE.name)}
         return sorted(filter(None, months))
+
+    @property
+    def is_on_mortality(self) -> bool:
+        """Whether it gives mortality tables, or fails to, and is no month's rate notice."""
+        tables = (*(row.key.table for row in self.rows), *(remark.table for remark in self.remarks))
+        return not self.data_month and MORTALITY.name in tables
 
     @property
     def says_its_rates_are_the_same(self) -> bool:

@@ -17,12 +17,12 @@ REFERENCE_FILE = Path(__file__).parent / "data" / "reference_series.csv"
 TREASURY_CURVES = "treasury_hqm"
 # The `source` of a monthly rate that is known only at second hand, because we have no copy of its notice.
 ELSEWHERE = "elsewhere"
-_COLUMNS = ("table", "month", "plan_year", "values", "source")
+_COLUMNS = ("table", "month", "plan_year", "values", "source", "year", "population")
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Spot, Treasury and composite rates, 25-year averages, a checksum of each curve, and the H.15 series."""
+    """Spot, Treasury and composite rates, 25-year averages, checksums of curves and mortality tables, and H.15."""
 
     values: Mapping[Key, tuple[int, ...]] = field(default_factory=dict[Key, tuple[int, ...]])
     curve_checksums: Mapping[Key, str] = field(default_factory=dict[Key, str])
@@ -39,7 +39,9 @@ class Reference:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(_COLUMNS)
             for key, text in sorted({**shown, **self.curve_checksums}.items()):
-                writer.writerow((key.table, key.month, key.plan_year, text, self.sources[key]))
+                writer.writerow(
+                    (key.table, key.month, key.plan_year, text, self.sources[key], key.year, key.population)
+                )
 
 
 def curve_checksum(curve: Iterable[int]) -> str:
@@ -53,7 +55,8 @@ def bundled_reference() -> Reference:
     sources: dict[Key, str] = {}
     for row in csv.DictReader(REFERENCE_FILE.read_text(encoding="utf-8").splitlines()):
         month = date.fromisoformat(row["month"]) if row["month"] else None
-        key = Key(row["table"], month, int(row["plan_year"]) if row["plan_year"] else None)
+        plan_year, year = (int(row[name]) if row[name] else None for name in ("plan_year", "year"))
+        key = Key(row["table"], month, plan_year, year=year, population=row["population"] or None)
         sources[key] = row["source"]
         if row["values"].startswith("sha256:"):
             checksums[key] = row["values"]

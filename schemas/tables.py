@@ -69,6 +69,7 @@ CURVE = Table(
     ),
     _PROVENANCE,
     "data",
+    point="maturity",
 )
 SPOT = Table(
     "spot_segment_rates",
@@ -185,15 +186,21 @@ MORTALITY = Table(
     ),
     (Column("probability", "number", "The probability of death within the year, as printed"),),
     _PROVENANCE,
+    decimals=6,
+    point="age",
 )
 
-_NOTICE = Column("notice_id", "string", "The notice, as the IRS cites it: 96-2, 2012-64")
+_NOTICE = Column("notice_id", "string", "The notice, as the IRS cites it: 96-2, 2012-64. A ruling is RR-2007-67")
 _DOCUMENT = Column("sha256", "string", "SHA-256 of the document, and its name in the archive")
 _TABLE = Column("table", "string", "The rate table concerned")
 _ROW_KEY = _optional(replace(_DATA_MONTH, description="The month, as that table means it"), _PLAN_YEAR, _LAW, _BASIS)
 # Part of a row's key, but it stands last so that the columns of format 1 keep their places.
 _RANGE_KEY = replace(_HIGH_PERCENT, nullable=True, description="Which range, for a row of permissible_ranges")
-_ROW = Column("row", "integer", "Numbers a notice's rows in printed_figures; a whole curve is one row")
+_MORTALITY_KEY = _optional(*MORTALITY.key)
+_OR_A_PROBABILITY = ". For a mortality table it is a probability, not a percentage"
+_ROW = Column(
+    "row", "integer", "Numbers a notice's rows in printed_figures; a whole curve or mortality table is one row"
+)
 _COLUMN = Column("column", "string", "The rate table's column")
 _CHECK = Column("check", "string", "The name of the check")
 _AS_PRINTED = (
@@ -205,7 +212,9 @@ _ABOUT_A_FIGURE = (
     *_optional(_NOTICE, _DOCUMENT, _ROW, _TABLE),
     *_ROW_KEY,
     *_optional(_MATURITY, _COLUMN),
-    *_optional(_percent("printed", "The figure checked"), _percent("recomputed", "What the check expected")),
+    *_optional(
+        _percent("printed", f"The figure checked{_OR_A_PROBABILITY}"), _percent("recomputed", "What the check expected")
+    ),
 )
 
 NOTICES = Table(
@@ -214,7 +223,12 @@ NOTICES = Table(
     "One row for each notice in each document held",
     (_NOTICE, _DOCUMENT),
     notes=(
-        Column("data_month", "date", "Null for a notice that gives only 25-year averages", nullable=True),
+        Column(
+            "data_month",
+            "date",
+            "Null for a notice that gives only 25-year averages or mortality tables",
+            nullable=True,
+        ),
         Column("applicable_month", "date", "The month after the data month", nullable=True),
         Column("bulletin", "string", "The Internal Revenue Bulletin that carries it, if known", nullable=True),
         Column(
@@ -247,7 +261,7 @@ PRINTED_FIGURES = Table(
         *_ROW_KEY,
         *_optional(_MATURITY),
         _COLUMN,
-        _percent("value", "The figure"),
+        _percent("value", f"The figure{_OR_A_PROBABILITY}"),
         *_AS_PRINTED,
         Column("printed_month", "date", "The month that the row is labelled with, if outvoted", nullable=True),
         Column("quoted", "boolean", "Whether it is only mentioned in passing; such a figure is not published"),
@@ -255,6 +269,7 @@ PRINTED_FIGURES = Table(
         Column("law_heading", "string", "How an adjusted table names its law: unnamed, ARP, or before ARP",
                nullable=True),
         Column("found", "boolean", "Whether it is a loose rate, which arithmetic placed in this row", nullable=True),
+        *_MORTALITY_KEY,
     ),
 )  # fmt: skip
 LOOSE_RATES = Table(
@@ -293,6 +308,7 @@ FINDINGS = Table(
         Column("withheld", "boolean", "Whether the row concerned is absent from this version because of an error"),
         Column("message", "string", "The finding in words"),
         _RANGE_KEY,
+        *_MORTALITY_KEY,
     ),
 )
 CHECKS = Table(
@@ -306,15 +322,16 @@ CHECKS = Table(
         *_ABOUT_A_FIGURE,
         Column("working", "string", "The arithmetic, laid out so that it can be redone by hand"),
         _RANGE_KEY,
+        *_MORTALITY_KEY,
     ),
 )
 
 _OF_THE_DATA_MONTH = (CURVE, SPOT, LUMP_SUM, TREASURY, COMPOSITE)
 _OF_THE_APPLICABLE_MONTH = (AVERAGE, ADJUSTED, TRANSITIONAL, WEIGHTED, RANGES)
 RATE_TABLES = {table.name: table for table in (*_OF_THE_DATA_MONTH, *_OF_THE_APPLICABLE_MONTH, TWENTY_FIVE_YEAR)}
-TABLES = RATE_TABLES | {
-    table.name: table for table in (MORTALITY, NOTICES, PRINTED_FIGURES, LOOSE_RATES, FINDINGS, CHECKS)
-}
+# Those whose figures notices print. `RATE_TABLES` are the ones in percent, which the monthly notices give.
+FIGURE_TABLES = RATE_TABLES | {MORTALITY.name: MORTALITY}
+TABLES = FIGURE_TABLES | {table.name: table for table in (NOTICES, PRINTED_FIGURES, LOOSE_RATES, FINDINGS, CHECKS)}
 SEGMENTS = tuple(column.name for column in _SEGMENTS)
 SEGMENT_TABLES = {name for name, table in RATE_TABLES.items() if table.values == _SEGMENTS}
 # The monthly series behind each weighted average.

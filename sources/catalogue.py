@@ -1,4 +1,4 @@
-"""The bundled list of rate notices: each one's applicable month and Bulletin."""
+"""The bundled list of notices: each one's Bulletin, and its applicable month or the years of its mortality tables."""
 
 import csv
 from datetime import date
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..schemas.notice_ids import bulletin_html_path, bulletin_pdf_path, notice_pdf_path, year_and_serial
 
 CATALOGUE_FILE = Path(__file__).parent / "data" / "catalogue.csv"
+MORTALITY_CATALOGUE_FILE = CATALOGUE_FILE.with_name("mortality_catalogue.csv")
 # Before mid-2003, the only copy that the site is known to have is the Bulletin's PDF.
 _FIRST_WEB_BULLETIN = (2003, 27)
 
@@ -27,6 +28,23 @@ class Entry(NamedTuple):
         return (pdf, *alone, page) if is_early else (*alone, page, pdf)
 
 
+class MortalityEntry(NamedTuple):
+    notice_id: str
+    first_year: int
+    last_year: int
+    bulletin: str
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.notice_id, date(self.first_year, 1, 1), self.bulletin)
+
+
+@cache
+def mortality_catalogue() -> tuple[MortalityEntry, ...]:
+    _, *rows = csv.reader(MORTALITY_CATALOGUE_FILE.read_text(encoding="utf-8").splitlines())
+    return tuple(MortalityEntry(notice, int(first), int(last), bulletin) for notice, first, last, bulletin in rows)
+
+
 @cache
 def catalogue() -> tuple[Entry, ...]:
     """Oldest first. The IRS printed nothing for a month that has no entry, up to the last one."""
@@ -37,4 +55,6 @@ def catalogue() -> tuple[Entry, ...]:
 
 
 def bulletin_of(notice_id: str) -> str | None:
-    return next((entry.bulletin for entry in catalogue() if entry.notice_id == notice_id), None)
+    return next(
+        (entry.bulletin for entry in (*catalogue(), *mortality_catalogue()) if entry.notice_id == notice_id), None
+    )

@@ -7,7 +7,7 @@ from ..schemas import readings
 
 @dataclass(frozen=True)
 class Check:
-    """A check measures a deviation: in basis points, or as a count of faults."""
+    """A check measures a deviation: in units of the last decimal, or as a count of faults."""
 
     name: str
     rule: str
@@ -79,7 +79,34 @@ REFERENCE_SERIES = _normally_exact(
     "reference_series", "A figure that its own notice cannot prove equals the bundled reference, if that has it"
 )
 H15 = Check("h15", "A 30-year Treasury rate is near the Federal Reserve's, in the months when that is a witness", 2, 5)
-BUNDLED_COPY = Check("bundled_copy", "A curve, or spot rates that it proves, equal the bundled copy, if any", 0, None)
+MORTALITY_AGES = Check(
+    "mortality_ages",
+    "A mortality table has each age once, up to 120. Lacking only age 0 is a warning, from 2018",
+    0,
+    1,
+    can_be_accepted=False,
+)
+MORTALITY_RANGE = Check(
+    "mortality_range", "Each rate of death lies between 0 and 1, and the last is 1", can_be_accepted=False
+)
+MORTALITY_YEAR = Check(
+    "mortality_year", "A table is for one of the six years after the year in its notice's number", 0, 1
+)
+UNISEX_MEAN = Check("unisex_mean", "Each unisex rate is the mean of the male and female combined rates, exactly")
+COMBINED_RATES = Check("combined_rates", "A combined rate lies between the annuitant and non-annuitant rates")
+MORTALITY_SMOOTHNESS = Check(
+    "mortality_smoothness", "A rate of death is about as near the geometric mean of the adjacent ages' as real ones are"
+)
+NEIGHBOURING_YEARS = Check(
+    "neighbouring_years", "A unisex rate is about as near the next or the last year's as a new basis has ever left it"
+)
+STALE_TABLE = Check("stale_table", "A unisex table is not a neighbouring year's over again")
+WHOLE_YEAR = Check(
+    "whole_year", "A document's mortality tables for one year stand or fall together", can_be_accepted=False
+)
+BUNDLED_COPY = Check(
+    "bundled_copy", "A mortality table, a curve, or spot rates that it proves, equal the bundled copy, if any", 0, None
+)
 UNIQUE_KEYS = Check("unique_keys", "A document does not give two different rows for one key", can_be_accepted=False)
 DOCUMENT_AGREEMENT = Check(
     "document_agreement",

@@ -6,7 +6,6 @@ from typing import Any
 
 from ..schemas.corridor_entries import bundled_law
 from ..schemas.corridors import UNNAMED, Law
-from ..schemas.rates import as_percent, show_rates
 from ..schemas.readings import Key, PrintedRow, Reading
 from ..schemas.tables import ADJUSTED
 from .errata import Erratum
@@ -38,20 +37,22 @@ def apply_errata(claims: Sequence[Claim], errata: Sequence[Erratum], law: Law) -
     of_notice: dict[str, list[Claim]] = {}
     for claim in claims:
         of_notice.setdefault(claim.reading.notice_id, []).append(claim)
-    for erratum in (each for each in errata if each.printed):
+    for erratum in (each for each in errata if each.printed or each.relabel):
         matches = [(claim, at) for claim in of_notice.get(erratum.notice_id, ()) if (at := erratum.positions_in(claim))]
         yield from (_apply(erratum, claim, positions, law) for claim, positions in matches)
 
 
 def unused_errata(known: Knowledge, errata: Sequence[Erratum]) -> Iterator[Finding]:
-    for erratum in (each for each in errata if each.printed and not each.is_bundled):
+    for erratum in (each for each in errata if (each.printed or each.relabel) and not each.is_bundled):
         readings = [each for each in known.readings if each.notice_id == erratum.notice_id]
         if readings and not any(erratum.positions_in(claim) for each in readings for claim in known.claims_of(each)):
-            message = f"Your erratum is not applied: no document prints {show_rates(erratum.printed)} there."
+            printed = erratum.key.definition.show(*erratum.printed) or "a table"
+            message = f"Your erratum is not applied: no document prints {printed} there."
             yield Finding("unused_erratum", "warning", Subject.of(readings[0], erratum.key), message)
 
 
 def _apply(erratum: Erratum, claim: Claim, positions: list[int], law: Law) -> Finding:
+    table = claim.key.definition
     if erratum.accept:
         claim.accepted_positions.update(positions)
         action = "is accepted as printed"
@@ -62,15 +63,16 @@ def _apply(erratum: Erratum, claim: Claim, positions: list[int], law: Law) -> Fi
         claim.status = "derived" if erratum.derived else "corrected"
         claim.corrected_positions.update(positions)
         changes = [f"{name} {value}" for name, value in erratum.relabel.items()]
-        action = f"is corrected to {', '.join(changes + [show_rates(erratum.right)] * bool(right))}"
-    at = positions[0]
-    subject = Subject.of(claim.reading, claim.key, claim.number)._replace(
-        maturity=erratum.maturity,
-        column=claim.row.column(at) if len(positions) == 1 else None,
-        printed=as_percent(erratum.printed[0]),
-        recomputed=as_percent(claim.values[at]),
-    )
-    return Finding("erratum", "info", subject, f"{show_rates(erratum.printed)} {action}. Evidence: {erratum.evidence}")
+        action = f"is corrected to {', '.join(changes + [table.show(*erratum.right)] * bool(right))}"
+    at, subject = positions[0], Subject.of(claim.reading, claim.key, claim.number)
+    if erratum.printed:
+        subject = subject.at(claim.row.figures[at])._replace(
+            column=claim.row.column(at) if len(positions) == 1 else None,
+            printed=table.number(erratum.printed[0]),
+            recomputed=table.number(claim.values[at]),
+        )
+    printed = table.show(*erratum.printed) or "The table"
+    return Finding("erratum", "info", subject, f"{printed} {action}. Evidence: {erratum.evidence}")
 
 
 def _relabelled(claim: Claim, labels: dict[str, Any], law: Law) -> Key:

@@ -9,10 +9,11 @@ from ..schemas.arrow import Record
 from ..schemas.corridors import Law
 from ..schemas.eras import SERIES, missing_months
 from ..schemas.months import describe_months, runs_of
+from ..schemas.mortality import LAST_AGE
 from ..schemas.notice_ids import year_and_serial
 from ..schemas.rates import as_percent
 from ..schemas.readings import Key, Reading
-from ..schemas.tables import AVERAGE, CURVE, RATE_TABLES, STATUSES
+from ..schemas.tables import AVERAGE, CURVE, MORTALITY, RATE_TABLES, STATUSES
 from . import checks
 from .machinery.audit import Audit
 from .machinery.claims import Claim, Measurement, Rates
@@ -68,6 +69,12 @@ def check_for_missing_months(audit: Audit, rows: dict[Key, Row]) -> None:
 
 def records_of(key: Key, row: Row, acts: Law) -> Iterator[Record]:
     shared = key._asdict() | {"notice_id": row.notice_id, "status": row.status, "confirmed": row.confirmed}
+    if key.table == MORTALITY.name:
+        for position, value in enumerate(row.values):
+            age = LAST_AGE + 1 - len(row.values) + position
+            status = row.status if position in row.corrected_positions else "printed"
+            yield shared | {"age": age, "probability": MORTALITY.number(value), "status": status}
+        return
     if key.table != CURVE.name:
         corridor = acts.find_corridor(key.plan_year or 0, key.law)
         values = dict(zip(RATE_TABLES[key.table].value_names, map(as_percent, row.values), strict=True))

@@ -8,9 +8,10 @@ from ..schemas.corridors import UNNAMED, Law
 from ..schemas.eras import own_month
 from ..schemas.law import LUMP_SUM_SHARE, MATURITIES
 from ..schemas.months import month_name
-from ..schemas.rates import as_percent, rounded, show_rate, show_rates
+from ..schemas.mortality import LAST_AGE, are_unbroken
+from ..schemas.rates import rounded, show_rates
 from ..schemas.readings import Figure, Key, PrintedRow, Reading, Source
-from ..schemas.tables import ADJUSTED, CURVE, LUMP_SUM, SPOT, TREASURY
+from ..schemas.tables import ADJUSTED, CURVE, LUMP_SUM, MORTALITY, SPOT, TREASURY
 from .errata import Erratum
 from .machinery.audit import Audit
 from .machinery.claims import Claim, Rates
@@ -21,9 +22,9 @@ def supply_missing_rows(
     readings: Sequence[Reading], claims: list[Claim], errata: Sequence[Erratum], law: Law
 ) -> Iterator[Finding]:
     """Add the rows of `missing` errata to `claims`, and yield a finding for each. Of two alike, the later wins."""
-    latest = {(each.notice_id, each.key, each.maturity): each for each in errata if each.missing}
+    latest = {(each.notice_id, each.key, each.point): each for each in errata if each.missing}
     # Points in rising order, so that adding one does not move those added before it.
-    for erratum in sorted(latest.values(), key=lambda each: each.maturity or 0):
+    for erratum in sorted(latest.values(), key=lambda each: -1 if each.point is None else each.point):
         of_notice = [reading for reading in readings if reading.notice_id == erratum.notice_id]
         if erratum.is_bundled and not of_notice:
             continue
@@ -34,14 +35,14 @@ def supply_missing_rows(
         rivals = [each for each in rivals if each.reading.notice_id == erratum.notice_id or is_late or not of_notice]
         if any(_gives(claim, erratum) for claim in rivals):
             message = "Your erratum is not applied, since a document gives the row."
-            if not any(claim.values == erratum.right or erratum.maturity for claim in rivals):
+            if not any(claim.values == erratum.right or erratum.point is not None for claim in rivals):
                 message += " Its figures differ from yours."
             severity = "warning" if "differ" in message else "info"
             yield Finding("unused_erratum", severity, Subject.of(rivals[0].reading, key), message)
-        elif erratum.maturity:
+        elif erratum.point is not None:
             yield from (_add_point(claim, erratum) for claim in rivals)
         else:
-            claims[:] = (claim for claim in claims if claim not in rivals)  # parts of a curve, now given whole
+            claims[:] = (claim for claim in claims if claim not in rivals)  # parts of a series, now given whole
             yield from (_add_row(claims, each, key, erratum) for each in of_notice or [_no_document(erratum)])
 
 
@@ -55,8 +56,9 @@ def _key(erratum: Erratum, law: Law) -> Key:
 
 
 def _gives(claim: Claim, erratum: Erratum) -> bool:
-    maturities = tuple(figure.maturity for figure in claim.row.figures)
-    return not claim.is_curve or (erratum.maturity in maturities if erratum.maturity else maturities == MATURITIES)
+    if claim.key.table == MORTALITY.name:  # An age that is printed twice is not given.
+        return are_unbroken(claim.points) if erratum.point is None else claim.points.count(erratum.point) == 1
+    return not claim.is_curve or (erratum.point in claim.points if erratum.point else tuple(claim.points) == MATURITIES)
 
 
 def _no_document(erratum: Erratum) -> Reading:
@@ -68,25 +70,29 @@ def _add_row(claims: list[Claim], reading: Reading, key: Key, erratum: Erratum) 
     if key.month and month and key.month > month:
         message = f"Your erratum is not applied: in this table, the notice's month is {month_name(month)}."
         return Finding("unused_erratum", "warning", Subject.of(reading, key), message)
-    claims.append(claim := _supplied(reading, key, erratum.right, "corrected"))
-    rates = f"{len(erratum.right)} points" if claim.is_curve else show_rates(erratum.right)
+    claims.append(_supplied(reading, key, erratum.right, "corrected"))
+    rates = f"{len(erratum.right)} points" if key.definition.point else show_rates(erratum.right)
     is_held = bool(reading.source.sha256)
     cause = "which the parser did not find" if is_held else "though no document of this notice has been read"
     message = f"An erratum supplies {rates}, {cause}. Evidence: {erratum.evidence}"
     return Finding("erratum", "info" if is_held else "warning", Subject.of(reading, key), message)
 
 
-def _add_point(curve: Claim, erratum: Erratum) -> Finding:
+def _add_point(series: Claim, erratum: Erratum) -> Finding:
     [rate] = erratum.right
-    figures = curve.row.figures
-    at = sum((figure.maturity or 0) < (erratum.maturity or 0) for figure in figures)
-    point = Figure(rate, show_rate(rate), None, 0, erratum.maturity)
-    curve.row = replace(curve.row, figures=(*figures[:at], point, *figures[at:]))
-    curve.values, curve.status = curve.row.values, "corrected"
-    curve.corrected_positions.add(at)
-    subject = Subject.of(curve.reading, curve.key, curve.number)
-    message = f"An erratum supplies {show_rate(rate)}, which the parser did not find. Evidence: {erratum.evidence}"
-    return Finding("erratum", "info", subject._replace(maturity=erratum.maturity, recomputed=as_percent(rate)), message)
+    figures, new = series.row.figures, _figure(series.key, rate, erratum.point)
+    at = sum((figure.point or 0) < (erratum.point or 0) for figure in figures)
+    series.row = replace(series.row, figures=(*figures[:at], new, *figures[at + series.points.count(new.point) :]))
+    series.values, series.status = series.row.values, "corrected"
+    series.corrected_positions.add(at)
+    subject = Subject.of(series.reading, series.key, series.number).at(new)
+    message = f"An erratum supplies {new.text}, which the parser did not find. Evidence: {erratum.evidence}"
+    return Finding("erratum", "info", subject._replace(recomputed=series.key.definition.number(rate)), message)
+
+
+def _figure(key: Key, value: int, point: float | None) -> Figure:
+    figure = Figure(value, key.definition.show(value), None, 0)
+    return figure._replace(age=int(point or 0)) if key.table == MORTALITY.name else figure._replace(maturity=point)
 
 
 def derive_lost_spot_rates(audit: Audit) -> None:
@@ -115,7 +121,8 @@ def _lump_sum_rates(spot: Rates, treasury: int | None, plan_year: int | None) ->
 
 
 def _supplied(reading: Reading, key: Key, values: Rates, status: str) -> Claim:
-    maturities = MATURITIES if key.table == CURVE.name else (None,) * len(values)
-    figures = tuple(Figure(rate, show_rate(rate), None, 0, at) for rate, at in zip(values, maturities, strict=True))
+    series = {CURVE.name: MATURITIES, MORTALITY.name: range(LAST_AGE + 1)[-len(values) :]}
+    points = series.get(key.table, (None,) * len(values))
+    figures = tuple(_figure(key, rate, at) for rate, at in zip(values, points, strict=True))
     positions = set(range(len(values)))
     return Claim(reading, PrintedRow(key, figures), key, values, status, corrected_positions=positions, supplied=True)

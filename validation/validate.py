@@ -16,11 +16,11 @@ from ..schemas.tables import (
     ADJUSTED,
     AVERAGE,
     CHECKS,
+    FIGURE_TABLES,
     FINDINGS,
     LUMP_SUM,
     MORTALITY,
     RANGES,
-    RATE_TABLES,
     SPOT,
     TRANSITIONAL,
     TWENTY_FIVE_YEAR,
@@ -35,7 +35,7 @@ from .machinery.knowledge import Knowledge
 from .reconciling import lacking, leftovers, treasury
 from .reconciling.finding import Reconciliation
 from .reference_rows import reference_claims
-from .rules import agreement, averages, blends, corridor, h15, law_change, ranges, shape, spot, weighted
+from .rules import agreement, averages, blends, corridor, h15, law_change, mortality, ranges, shape, spot, weighted
 from .rules.derived import derived_rows
 from .supplied_rows import derive_lost_spot_rates, supply_missing_rows
 
@@ -93,7 +93,9 @@ def run_checks(
     blends.check_transitional_rates(audit)
     agreement.check_relabelled_rows(audit)
     ranges.check_wider_ranges(audit)
+    mortality.check_tables(audit, errata)
     agreement.check_documents_agree(audit)
+    mortality.withhold_whole_years(audit)
     ranges.withhold_ranges_of_withheld_averages(audit)
     audit.settle("rows_present", [each for notice in notices for each in lacking.measure_lacking_rows(notice)])
     leftovers.account_for_leftovers(audit, with_loose_rates)
@@ -146,7 +148,7 @@ def validate(
                 for each in rows.records_of(key, row, audit.known.law)
             ],
         )
-        for name, table in RATE_TABLES.items()
+        for name, table in FIGURE_TABLES.items()
     }
     gate.require_sound_tables(tables)
     faulty = {(each.subject.notice_id, each.subject.sha256) for each in audit.found.errors()}
@@ -154,7 +156,6 @@ def validate(
     findings = [each.record(_is_withheld(each, published, sound)) for each in dict.fromkeys(audit.found.findings)]
     return tables | {
         **readings_to_tables(with_found_rows(audit, reading) for reading in audit.known.readings),
-        MORTALITY.name: to_arrow(MORTALITY, []),
         FINDINGS.name: to_arrow(FINDINGS, findings),
         CHECKS.name: to_arrow(CHECKS, [each.record() for each in dict.fromkeys(audit.found.checks_run)]),
     }
@@ -183,5 +184,7 @@ def _is_withheld(finding: Finding, published: dict[Key, rows.Row], sound: set[st
         or finding.subject.notice_id in sound
     ):
         return False
+    if key == Key(MORTALITY.name):  # a table of no known year
+        return True
     # We cannot tell which rows the unread rates were for, so the notice lacks some whatever else is published.
     return finding.check in LEFT_NO_ROWS or not (key in published or any(map(key.covers, published)))

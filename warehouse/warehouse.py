@@ -13,7 +13,7 @@ from ..schemas.arrow import Record
 from ..schemas.changes import changed_rows
 from ..schemas.errors import UsageError
 from ..schemas.readings import Key
-from ..schemas.tables import MORTALITY, RATE_TABLES, find_table
+from ..schemas.tables import MORTALITY, find_table
 from .annuity.pension import Ages, pension_of, person_of
 from .annuity.pricing import Timing, given_outright, looked_up
 from .annuity.valuation import Annuity, value_annuity
@@ -268,6 +268,9 @@ class Warehouse:
         basis: str | None = None,
         maturity: float | None = None,
         high_percent: int | None = None,
+        year: int | None = None,
+        population: str | None = None,
+        age: int | None = None,
     ) -> list[Explanation]:
         """Where each matching row came from, and the arithmetic that proves it."""
         key = Key(
@@ -277,8 +280,12 @@ class Warehouse:
             (optional_text(law) or "").upper() or None,
             optional_text(basis),
             optional_whole_number(high_percent, "the high percent"),
+            optional_whole_number(year, "the year"),
+            optional_text(population),
         )
-        return explain(self._snapshot, key, optional_number(maturity, "the maturity"))
+        return explain(
+            self._snapshot, key, optional_number(maturity, "the maturity"), optional_whole_number(age, "the age")
+        )
 
     def export(
         self,
@@ -323,9 +330,7 @@ class Warehouse:
                 "after": change.after and change.after[column],
                 "notice_id": change.row["notice_id"],
             }
-            for change in changed_rows(
-                self.at(before)._snapshot, self.at(after)._snapshot, [*RATE_TABLES.values(), MORTALITY]
-            )
+            for change in changed_rows(self.at(before)._snapshot, self.at(after)._snapshot)
             for column in change.columns or ["status"]
         ]
 

@@ -6,9 +6,10 @@ from datetime import date
 from ...schemas.eras import EARLIEST_APPLICABLE_MONTH, FIRST_APPLICABLE_MONTH, newest_month_due
 from ...schemas.errors import SourceError, UsageError
 from ...schemas.months import month_range, parse_month
+from ...schemas.notice_ids import cited
 from ...schemas.reading_tables import months_served
 from ...schemas.tables import FINDINGS, NOTICES
-from ...sources.catalogue import Entry, catalogue
+from ...sources.catalogue import Entry, catalogue, mortality_catalogue
 from ...sources.listed_files import file_name_of
 from ...sources.site import BrokenAddressError, Site, UnusableBodyError
 from ...warehouse.storage.location import Location
@@ -58,11 +59,15 @@ def months_to_backfill(first: str | date | None, last: str | date | None) -> lis
 def run_backfill(pipeline: Pipeline, site: Site, months: list[date], refresh: bool, compare: bool) -> RunSummary:
     summary, downloads, entries = pipeline.summary, Downloads(pipeline, site, refresh), _entries_of(months)
     search = _search_past_the_catalogue(downloads, months, refresh)
+    on_mortality = _mortality_entries_of(months)
     failures: dict[Entry, str] = {}
     with pipeline, closing(site):
         try:
             for done, entry in enumerate(entries):
                 observer.get().step("Fetching notices", done, len(entries))
+                failures[entry] = _take_catalogued(downloads, entry)
+            for done, entry in enumerate(on_mortality):
+                observer.get().step("Fetching mortality notices", done, len(on_mortality))
                 failures[entry] = _take_catalogued(downloads, entry)
             if search:  # The catalogued notices are known to exist, so they do not count against its limit.
                 search.run(site.requests_made + MOST_REQUESTS)
@@ -72,6 +77,7 @@ def run_backfill(pipeline: Pipeline, site: Site, months: list[date], refresh: bo
         if search:
             search.report(fail_on_any_new_rejection=False)
         summary.months = _results(pipeline, months, entries, failures)
+        summary.notes += _unfetched(pipeline, [each for each in on_mortality if each in failures], failures)
         if compare and not summary.source_error and (newest := newest_snapshot(pipeline.writer.store)):
             compare_with_irs_table(site, newest, summary)
     return summary
@@ -85,6 +91,31 @@ def _entries_of(months: list[date]) -> list[Entry]:
         return entries
     *early_form, _ = (entry for entry in entries if entry.applicable_month == FIRST_APPLICABLE_MONTH)
     return entries[len(early_form) :]
+
+
+def _mortality_entries_of(months: list[date]) -> list[Entry]:
+    """The notices for each calendar year that the range covers whole. The catalogue's last year counts as far as it
+    goes, and brings the later years' tables with it."""
+    newest = catalogue()[-1].applicable_month
+
+    def is_covered(year: int) -> bool:
+        return months[0] <= date(min(year, newest.year), 1, 1) and min(date(year, 12, 1), newest) <= months[-1]
+
+    return [
+        each.entry for each in mortality_catalogue() if any(map(is_covered, range(each.first_year, each.last_year + 1)))
+    ]
+
+
+def _unfetched(pipeline: Pipeline, tried: list[Entry], failures: dict[Entry, str]) -> list[str]:
+    """The range is one of months, so a mortality notice that the site lacks does not fail the run."""
+    held = {*pipeline.summary.notices, *(row["notice_id"] for row in pipeline.notices_held)}
+    downloaded = {row["notice_id"] for row in pipeline.notices_held if row["origin"] != "bundled"}
+    return [
+        f"Warning: {cited(each.notice_id)}, of mortality tables, could not be had"
+        f"{', so its bundled figures are not compared' * (each.notice_id in held)}: {failures[each]}."
+        for each in tried
+        if each.notice_id and each.notice_id not in {*pipeline.summary.notices, *downloaded}
+    ]
 
 
 def _take_catalogued(downloads: Downloads, entry: Entry) -> str:

@@ -15,6 +15,7 @@ from ...warehouse.storage.manifest import sha256
 from ..steps.inputs import Input
 from ..steps.pipeline import Parsed, Pipeline
 
+_FOLDER = "state/downloads"
 SET_ASIDE = "a rollback set it aside"
 # A file can be replaced with no sign in the listing, or there may be no listing.
 _TRUSTED_FOR = timedelta(days=30)
@@ -55,10 +56,15 @@ class Downloads:
         self._refresh = refresh
 
     def last_visit(self, url: str) -> Visit | None:
-        if self._refresh:
-            return None
+        return None if self._refresh else self._visit_at(_record_path(url))
+
+    def visits(self) -> list[Visit]:
+        names = self.pipeline.writer.store.names_in(_FOLDER)
+        return [visit for name in names if (visit := self._visit_at(f"{_FOLDER}/{name}"))]
+
+    def _visit_at(self, path: str) -> Visit | None:
         try:
-            found = json.loads(self.pipeline.read_state(_record_path(url)) or b"")
+            found = json.loads(self.pipeline.read_state(path) or b"")
             return Visit(**found | {"notice_ids": tuple(found["notice_ids"])})
         except (ValueError, TypeError, KeyError):
             return None  # absent or damaged: either way, the address is opened again
@@ -112,7 +118,7 @@ def place_of(url: str) -> str:
 
 
 def _record_path(url: str) -> str:
-    return f"state/downloads/{sha256(place_of(url).encode())[:32]}.json"
+    return f"{_FOLDER}/{sha256(place_of(url).encode())[:32]}.json"
 
 
 def _iso(moment: datetime) -> str:

@@ -17,6 +17,7 @@ from .leads import Guesses, Lead, Route
 from .listing_pages import Listing
 from .missing import Gap, KnownNotice, MissingMonths
 from .opening import Opener
+from .passed_over import PassedOver
 
 MOST_REQUESTS = 100
 # Kept back, so that a search that finds nothing can still tell an idle site from one that is gone.
@@ -41,6 +42,7 @@ class Search:
         self._unopened: dict[str, IrsRatesError] = {}
         self._why_guessing: str | None = None
         self._ran_out = False
+        self._passed_over: PassedOver | None = None
 
     def run(self, request_limit: int = MOST_REQUESTS) -> None:
         """Take what is found into the pipeline. Raises SourceError if the site refuses us or seems to be gone."""
@@ -53,12 +55,16 @@ class Search:
             self._opener.review_unreadable()
             if not self._has_sign_of_site:
                 self._seek_sign_of_site()
+            if self._missing.last is None:  # A backfill asks only for its months.
+                self._reopen_passed_over()
         finally:
             self._site.request_limit = limit_before
 
     def report(self, fail_on_any_new_rejection: bool) -> None:
         """Call it after publishing, because only the published version says which months are still missing."""
         summary, found = self._pipeline.summary, self._opener.found
+        if self._passed_over:
+            self._passed_over.save()
         if newest := newest_snapshot(self._pipeline.writer.store):
             self._missing.learn(map(KnownNotice.from_row, newest.records(NOTICES)))
         for lead, parsed, is_new in self._opener.rejections:
@@ -172,6 +178,17 @@ class Search:
             if self._missing.gaps != gaps:
                 leads = [*self._likely_leads(), *plan()]
         return None
+
+    def _reopen_passed_over(self) -> None:
+        """With the requests that are left. An address that fails waits for the next run."""
+        self._site.request_limit = self._request_limit
+        self._passed_over = passed_over = PassedOver(self._downloads)
+        for old_url in list(passed_over.urls):
+            url = self._site.within_site(old_url, self._site.url_of("/")) or self._site.url_of(place_of(old_url))
+            with suppress(BrokenAddressError, RequestLimitError):
+                if place_of(url) not in self._tried:
+                    self._opener.open(Lead(Route.BULLETIN if "/irb" in url else Route.NUMBER, url))
+                passed_over.urls.remove(old_url)
 
     def _seek_sign_of_site(self) -> None:
         """Ask for documents that must be there. If none is, then finding nothing new has proved nothing."""

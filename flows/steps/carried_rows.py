@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from ...schemas.eras import is_in_its_era
 from ...schemas.readings import Cue, Figure, LooseRate, PrintedRow, Reading
-from ...schemas.tables import CURVE, RATE_TABLES
 from ...warehouse.storage.snapshot import Snapshot
 
 _NOT_THE_MONTHS_RATES = {Cue.EXAMPLE, Cue.CORRECTION, Cue.OTHER_SERIES}
@@ -21,7 +20,7 @@ def with_carried_rows(new: Reading, old: Reading, parent: Snapshot) -> Reading:
         row
         for row in old.rows
         if row.key not in keys and not row.quoted and not row.printed_month and is_in_its_era(row.key)
-        if row.key.table != CURVE.name and loose.issuperset(map(_place, row.figures)) and _is_published(row, parent)
+        if not row.key.definition.point and loose.issuperset(map(_place, row.figures)) and _is_published(row, parent)
     ]
     if not carried or new.data_month != old.data_month:
         return new
@@ -37,6 +36,6 @@ def _place(rate: LooseRate | Figure) -> tuple[float, int | None, int]:
 
 
 def _is_published(row: PrintedRow, parent: Snapshot) -> bool:
-    table = RATE_TABLES[row.key.table]
+    table = row.key.definition
     held = parent.records(table, **{name: getattr(row.key, name) for name in table.key_names})
     return any(tuple(round(each[name] * 100) for name in table.value_names) == row.values for each in held)

@@ -4,8 +4,9 @@ import shlex
 from collections.abc import Iterator, Sequence
 
 from ...schemas.arrow import Record
+from ...schemas.mortality import LAST_AGE, UNISEX, with_written_probabilities
 from ...schemas.readings import AWAIT_A_DECISION, Key
-from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, RATE_TABLES
+from ...schemas.tables import ADJUSTED, CURVE, LUMP_SUM, MORTALITY, RATE_TABLES
 from ...validation import checks
 from ...warehouse.presentation.findings import corridor_entry_lines
 from ...warehouse.storage.location import DEFAULT_LOCATION
@@ -30,11 +31,18 @@ def next_steps(errors: Sequence[Record], corridor_entries: str, warehouse: str) 
             "Next: figures that passed are published for those rows. Check where this document came from."
         ] * bool(errors)
         return
-    misprints = list({_row_of(each): each for each in reversed(withheld) if not _is_lost(each)}.values())[::-1]
+    on_mortality = _mortality_causes([each for each in withheld if each["table"] == MORTALITY.name])
+    on_rates = [each for each in withheld if each["table"] != MORTALITY.name]
+    misprints = list({_row_of(each): each for each in reversed(on_rates) if not _is_lost(each)}.values())[::-1]
     corrections = [each for each in undecided if each.get("held_from")]
     advice = (
         ("For a misprint, fill in its entry. Delete the entry of a figure that is right.", misprints, _misprint_entry),
-        ("If the notice has what was not found, copy its figures in.", _lost_rows(withheld), _missing_entry),
+        ("If the notice has what was not found, copy its figures in.", _lost_rows(on_rates), _missing_entry),
+        (
+            "For a mortality table, go by the notice. Delete the entry of a rate that is right.",
+            on_mortality,
+            _mortality_entry,
+        ),
         ("If the IRS has corrected a figure, check this draft against the notice.", corrections, _correction_entry),
         (
             "To leave these rates out, and keep what is held, use this. For a new act, see docs/checks.md.",
@@ -42,7 +50,7 @@ def next_steps(errors: Sequence[Record], corridor_entries: str, warehouse: str) 
             _leftover_entry,
         ),
     )
-    if any("needs" in each["message"] for each in withheld if _is_lost(each)):
+    if any("needs" in each["message"] for each in on_rates if _is_lost(each)):
         yield "Next: a row that needs other months lands by itself once you ingest or fetch their notices."
     elif withheld:
         yield "Next: if the document is a bad copy, ingest a good one."
@@ -56,7 +64,7 @@ def next_steps(errors: Sequence[Record], corridor_entries: str, warehouse: str) 
 
 
 def _row_of(finding: Record) -> tuple[object, ...]:
-    return tuple(finding[name] for name in ("notice_id", "row", "maturity", *Key._fields))
+    return tuple(finding[name] for name in ("notice_id", "row", "maturity", "age", *Key._fields))
 
 
 def _is_lost(finding: Record) -> bool:
@@ -104,6 +112,44 @@ def _missing_entry(finding: Record) -> Iterator[str]:
         )
     is_whole_curve = table is CURVE and not lacks_points
     yield f"right = [...]   # {'the 200 yields, from 0.5 years up' if is_whole_curve else ', '.join(table.value_names)}"
+    yield _EVIDENCE
+
+
+def _mortality_causes(findings: Sequence[Record]) -> list[Record]:
+    """One finding for each entry. The rest of a year follows, and a malformed row is mended by giving its age."""
+    broken = {(each["notice_id"], each["year"]) for each in findings if each["check"] == checks.MORTALITY_AGES.name}
+    causes = (
+        each
+        for each in findings
+        if each["check"] != checks.WHOLE_YEAR.name
+        and not (each["check"] == "malformed_table" and (each["notice_id"], each["year"]) in broken)
+    )
+    # A year of which no table was read has no other table withheld with it.
+    read = {(each["notice_id"], each["year"]) for each in findings if each["population"]}
+    lost = {"population": UNISEX, "check": checks.MORTALITY_AGES.name}
+    entries = (each if (each["notice_id"], each["year"]) in read else each | lost for each in causes)
+    return list({_row_of(each): each for each in entries}.values())
+
+
+def _mortality_entry(finding: Record) -> Iterator[str]:
+    yield from _naming(finding["notice_id"], finding)
+    is_mislabelled = finding["check"] == checks.MORTALITY_YEAR.name  # and so are the year's other tables
+    yield f"year = {finding['year'] or '...'}"
+    yield from () if is_mislabelled else _fields(finding, "population", "age")
+    if finding["check"] == checks.MORTALITY_AGES.name:
+        yield "missing = true"
+        yield (
+            f"right = [...]   # every rate, from the first age to {LAST_AGE}"
+            if finding["age"] is None
+            else "right = ..."
+        )
+    elif finding["printed"] is not None:
+        yield f"printed = {with_written_probabilities(finding)['printed']}"
+        yield "right = ..." + "   # or: accept = true" * (finding["check"] not in _CANNOT_BE_ACCEPTED)
+    elif is_mislabelled:
+        yield "relabel = { year = ... }   # or: accept = true"
+    else:
+        yield "accept = true   # only if `irs-rates parse` reads the notice's tables rightly"
     yield _EVIDENCE
 
 

@@ -14,6 +14,7 @@ from ...parsers.isolation.pool import ReaderPool, worker_count
 from ...schemas.arrow import Record
 from ...schemas.eras import required_tables
 from ...schemas.errors import IrsRatesError
+from ...schemas.mortality import are_unbroken
 from ...schemas.reading_tables import source_of
 from ...schemas.readings import AWAIT_A_DECISION, RESTATED_FIGURE, Key, Reading
 from ...schemas.tables import FINDINGS, NOTICES, RATE_TABLES
@@ -37,7 +38,7 @@ _MOST_CORRECTIONS_DRAFTED = 50
 UNRELATED = "it holds no rate notice"
 
 
-_identity = itemgetter("check", "severity", "sha256", "row", "maturity", "printed", *Key._fields)
+_identity = itemgetter("check", "severity", "sha256", "row", "maturity", "age", "printed", *Key._fields)
 
 
 def _held_from(newest: Snapshot, finding: Record) -> str | None:
@@ -63,7 +64,12 @@ class Parsed:
         """Whether the notice was read with all its tables and no error, so that no other copy is needed."""
         for reading in (each for each in self.readings if each.notice_id == notice_id):
             keys = [row.key for row in reading.rows if not row.quoted]
-            has_all_tables = all(any(map(key.covers, keys)) for key in required_tables(reading.applicable_month, keys))
+            if reading.is_on_mortality:
+                has_all_tables = all(are_unbroken([each.age for each in row.figures]) for row in reading.rows)
+            else:
+                has_all_tables = all(
+                    any(map(key.covers, keys)) for key in required_tables(reading.applicable_month, keys)
+                )
             return has_all_tables and not any(remark.severity == "error" for remark in reading.remarks)
         return True  # already held
 

@@ -26,6 +26,8 @@ _ALWAYS_SHOWN = (
     "h15",
     "stated_corridor",
     "derived_spot_rates",
+    "mortality_smoothness",
+    "neighbouring_years",
 )
 
 

@@ -1,8 +1,11 @@
-"""From a document to the figures of each rate notice in it. Nothing from here on knows of formats."""
+"""From a document to the figures of each notice in it. Nothing from here on knows of formats."""
 
-from ...schemas.notice_ids import year_and_serial
+from dataclasses import replace
+
+from ...schemas.notice_ids import cited, year_and_serial
 from ...schemas.tables import WEIGHTED
 from ..document import Document, UnreadableNoticeError
+from ..mortality.items import MortalityItem, mortality_items
 from .items.boundaries import Item, items_on_pension_rates, with_stray_range_table
 from .items.citations import number_in_citation
 from .items.furniture import without_furniture
@@ -15,9 +18,31 @@ _NO_NUMBER = "2000-0"
 
 
 def extract_notices(document: Document) -> list[Notice]:
-    """An empty list for a document on another subject. Raises UnreadableNoticeError if a rate notice gives nothing."""
+    """An empty list for a document on another subject. Raises UnreadableNoticeError if a notice gives nothing."""
     body = _body(document)
+    on_mortality = mortality_items(document, body)
+    with_tables = [item for item in on_mortality if item.found.tables]
+    if any(not item.notice_id for item in with_tables):
+        raise UnreadableNoticeError(
+            "it has mortality tables, but no heading or citation gives its number, such as 'Notice 2026-27'"
+        )
+    notices = {notice.notice_id: notice for notice in _rate_notices(document, body, with_tables)}
+    if on_mortality and not notices and not with_tables:
+        raise UnreadableNoticeError(_why_no_tables(on_mortality[-1]))
+    for new in (item.as_notice() for item in on_mortality if not item.is_synopsis):
+        # One notice may give both a month's rates and a year's tables.
+        old = notices.get(new.notice_id)
+        notices[new.notice_id] = (
+            replace(old, rows=old.rows + new.rows, remarks=old.remarks + new.remarks) if old else new
+        )
+    return sorted(notices.values(), key=lambda notice: year_and_serial(notice.notice_id))
+
+
+def _rate_notices(document: Document, body: Document, with_tables: list[MortalityItem]) -> list[Notice]:
     items = items_on_pension_rates(body)
+    # A mortality notice may speak of interest rates, but it gives no loose ones.
+    taken = {line for item in with_tables for line in item.lines}
+    items = [item for item in items if item.prose.lines[0] not in taken or _has_a_months_rows(item, body)]
     notices: dict[str, Notice] = {}
     for item in items:
         if item.notice_id and (notice := _rate_notice(item, body)):
@@ -27,8 +52,7 @@ def extract_notices(document: Document) -> list[Notice]:
     if any(map(_is_readable, notices.values())):
         # One with no figures is kept too, unless only a highlight names it: it fails the check of its tables.
         real = {item.notice_id for item in items if not is_highlight(item.prose)}
-        kept = (notice for notice in notices.values() if _is_readable(notice) or notice.notice_id in real)
-        return sorted(kept, key=lambda notice: year_and_serial(notice.notice_id))
+        return [notice for notice in notices.values() if _is_readable(notice) or notice.notice_id in real]
     if items and not items[0].notice_id and (notice := _without_heading(items[0], document, body)):
         return [notice]
     if notices:
@@ -42,12 +66,18 @@ def extract_notices(document: Document) -> list[Notice]:
     return []
 
 
-def pages_of_rate_notices(document: Document) -> set[int]:
+def pages_of_notices(document: Document) -> set[int]:
     body = _body(document)
-    items = [item for item in items_on_pension_rates(body) if _rate_notice(item, body)]
+    items = [item.prose.lines for item in items_on_pension_rates(body) if _rate_notice(item, body)]
+    items += (item.lines for item in mortality_items(document, body) if not item.is_synopsis)
     # One page more on each side: a heading drawn out of order can put an item's edge on the wrong page.
-    pages = {line.page + step for item in items for line in item.prose.lines if line.page for step in (-1, 0, 1)}
+    pages = {line.page + step for lines in items for line in lines if line.page for step in (-1, 0, 1)}
     return pages - {0}
+
+
+def _has_a_months_rows(item: Item, body: Document) -> bool:
+    notice = _rate_notice(item, body)
+    return bool(notice and notice.rows and notice.data_month)
 
 
 def _rate_count(notice: Notice) -> int:
@@ -87,6 +117,11 @@ def _without_heading(item: Item, document: Document, body: Document) -> Notice |
     raise UnreadableNoticeError(
         "it looks like a rate notice, but no heading or citation gives its number, such as 'Notice 2026-31'"
     )
+
+
+def _why_no_tables(item: MortalityItem) -> str:
+    errors = " ".join(remark.message for remark in item.found.remarks if remark.severity == "error")
+    return f"{cited(item.notice_id) if item.notice_id else 'it'} is a mortality notice, but gives no table. {errors}"
 
 
 def _why_no_figures(notice: Notice) -> str:

@@ -24,6 +24,7 @@ _LOWER_AND_HIGHER = (
 class ReadGrid(NamedTuple):
     columns: Columns  # none if the heads do not say what they are
     faults: list[str]
+    contradicts_headings: bool = False
 
 
 def read_grid(grid: Grid) -> ReadGrid:
@@ -50,8 +51,7 @@ def read_grid(grid: Grid) -> ReadGrid:
     named = [dict(zip(order, rates, strict=True)) for order in orders]
     if borne_out := next(filter(_is_borne_out, named), None):
         return ReadGrid(borne_out, faults)
-    fault = f"The table at {grid.place} contradicts its headings: men's rates, and annuitants', should be the higher."
-    return ReadGrid(named[0], [*faults, fault])
+    return ReadGrid(named[0], faults, contradicts_headings=True)
 
 
 def _size(cell: Cell) -> float:

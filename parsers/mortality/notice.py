@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from ...schemas.mortality import FIRST_TABLE_YEAR, UNISEX, MortalityNotice, PrintedRate, PrintedTable, TableRemark
+from ...schemas.mortality import (
+    FIRST_TABLE_YEAR,
+    SEXES,
+    UNISEX,
+    MortalityNotice,
+    PrintedRate,
+    PrintedTable,
+    TableRemark,
+)
 from ..document import Document
 from .columns import Columns, read_grid
 from .grids import Grid, grids_in, has_cells
@@ -13,7 +21,6 @@ from .wording import announces_tables, is_on_the_standard_tables, sentences, yea
 
 _MOST_FAULTS_TOLD = 10
 _HALF_A_LAST_DIGIT = 5  # in millionths, of a rate with five decimals
-_COMBINED = ("male_combined", "female_combined")
 
 
 class _Table(NamedTuple):
@@ -21,6 +28,7 @@ class _Table(NamedTuple):
     year: int | None  # None on a tie
     columns: Columns
     faults: list[str]
+    contradicts_headings: bool
 
 
 def read_mortality(lines: Document) -> MortalityNotice | None:
@@ -67,12 +75,10 @@ def _averages_to_unisex(table: _Table, found: list[_Table]) -> bool:
     columns = {
         name: rates for each in (*found, table) if each.year == table.year for name, rates in each.columns.items()
     }
-    male, female, unisex = (
-        {rate.age: rate.millionths for rate in columns.get(name, ())} for name in (*_COMBINED, UNISEX)
-    )
+    male, female, unisex = ({rate.age: rate.millionths for rate in columns.get(name, ())} for name in (*SEXES, UNISEX))
     ages = male.keys() & female.keys() & unisex.keys()
     agreeing = sum(abs((male[age] + female[age]) / 2 - unisex[age]) <= _HALF_A_LAST_DIGIT for age in ages)
-    return bool(table.columns.keys() & _COMBINED) and 2 * agreeing > len(ages)
+    return bool(table.columns.keys() & SEXES) and 2 * agreeing > len(ages)
 
 
 def _by_year_and_population(kept: list[_Table]) -> list[PrintedTable]:
@@ -92,6 +98,12 @@ def _remarks(table: _Table) -> Iterator[TableRemark]:
         return
     for fault in table.faults[:_MOST_FAULTS_TOLD]:
         yield TableRemark("malformed_table", "error", fault, table.year)
+    if table.contradicts_headings:
+        message = (
+            f"The table at {table.grid.place} contradicts its headings: "
+            "men's rates, and annuitants', should be the higher."
+        )
+        yield TableRemark("column_order", "error", message, table.year)
     for other in sorted(table.grid.heading.year_votes.keys() - {table.year}):
         message = f"The table at {table.grid.place} is headed {other}, but the notice's statements say {table.year}."
         yield TableRemark("table_year", "warning", message, table.year)

@@ -201,7 +201,7 @@ def test_a_malformed_row_is_an_error_and_is_not_repaired(row, message):
 
 def test_figures_that_contradict_their_headings_are_an_error():
     found = read(text_of(caption(), table(heads=[["Age", "Females", "Males", "Unisex"]])))
-    assert remarks(found) == [("malformed_table", "error", 2028)] and "contradicts" in found.remarks[0].message
+    assert remarks(found) == [("column_order", "error", 2028)] and "contradicts" in found.remarks[0].message
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_real_wording_reads_the_same_from_chromium(corpus, style):
 def test_the_bundled_data_is_what_the_pipeline_makes_from_the_corpus(corpus, tmp_path):
     write_bundle(corpus, tmp_path)
     made = sorted(tmp_path.iterdir())
-    assert len(made) == 7
+    assert len(made) == 8
     for path in made:
         [bundled] = ROOT.glob(f"*/data/{path.name}")
         load = pq.read_table if path.suffix == ".parquet" else type(path).read_text

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from packaging.specifiers import SpecifierSet
 
+from irs_rates.flows.history import bundled_readings
 from tests.support.paths import FIXTURES, ROOT
-from tests.support.wording import history
 
 LAYERS = ("schemas", "parsers", "validation", "warehouse", "sources", "flows", "cli")
 
@@ -55,7 +55,12 @@ def test_installed_outside_the_checkout_it_works_beside_a_users_own_folders(sour
     run("env/bin/python", *pip[1:], "install", "--ignore-installed", *offline, requirement)
     assert str(tmp_path / "env") in run("env/bin/python", "-c", "import irs_rates.cli; print(irs_rates.cli.__file__)")
     assert "Published version 1" in run("env/bin/irs-rates", "ingest", FIXTURES / "2026-31.pdf")
-    assert f"{len(history())} notices read" in run("env/bin/irs-rates", "bootstrap")
+    assert f"{len(bundled_readings())} notices read" in run("env/bin/irs-rates", "bootstrap")
+    assert "10.432" in run(
+        "env/bin/irs-rates",
+        "annuity",
+        *["--rates", "3,4,5", "--table-year", "2024", "--age", "60", "--starts-at", "65", "--factor-decimals", "3"],
+    )
     assert "Wrote" in run("env/bin/irs-rates", "report")
     assert files_under(packages / "irs_rates") == files_under(Path("project"))
 

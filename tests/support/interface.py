@@ -27,8 +27,8 @@ from .paths import FIXTURES, ROOT
 PAYMENTS = ROOT / "examples" / "payments.csv"
 
 PUBLIC_NAMES = {
-    "irs_rates.warehouse": """Warehouse RatesAnswer CurveAnswer TreasuryAnswer Projection PresentValue IrsRatesError
-        NotHeldError UsageError CashFlowError""",
+    "irs_rates.warehouse": """Warehouse RatesAnswer CurveAnswer TreasuryAnswer Projection PresentValue Annuity
+        IrsRatesError NotHeldError UsageError CashFlowError""",
     "irs_rates.flows": """ingest bootstrap update backfill rebuild rollback parse doctor write_data_docs RunSummary
         Diagnosis""",
     "irs_rates.flows.prefect_flows": "update_flow backfill_flow ingest_flow schedule",

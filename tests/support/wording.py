@@ -29,7 +29,8 @@ class Block(NamedTuple):
 
 @cache
 def history():
-    return {reading.notice_id: reading for reading in bundled_readings()}
+    """The bundled rate notices."""
+    return {reading.notice_id: reading for reading in bundled_readings() if not reading.is_on_mortality}
 
 
 def newest_month():

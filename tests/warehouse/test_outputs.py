@@ -134,5 +134,5 @@ def test_the_report_draws_offline_and_fits_the_screen(bootstrapped, width):
         Path("frame.html").resolve().as_uri(),
     )
     seen = json.loads(html.fromstring(dom).findtext(".//title"))
-    assert (seen["overflow"], seen["lines"], seen["partial"]) == (0, [3, 5, 5, 5, 3], 3)
+    assert (seen["overflow"], seen["lines"], seen["partial"]) == (0, [3, 5, 5, 5, 3, 3], 3)
     assert seen["first"] == "Funding, 2026 plan years IIJA corridor 4.75% no change 5.25% no change 5.87% ▲ 3 bp"

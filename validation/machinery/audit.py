@@ -86,7 +86,7 @@ class Audit:
             self.known.strike_out(claim)
             self.found.failure(measurement, claim, "error", note)
             return
-        if claim is measurement.claim and measurement.expected and not claim.is_curve:
+        if claim is measurement.claim and measurement.expected and not claim.key.definition.point:
             self.known.doubt(claim, measurement.expected)
         self.found.failure(measurement, claim, "warning", f"{note} An erratum accepts it as printed.")
 
@@ -105,6 +105,6 @@ class Audit:
 def _is_accepted(claim: Claim, measurement: Measurement) -> bool:
     if not measurement.check.can_be_accepted:
         return False
-    if claim.is_curve and claim is measurement.claim and (point := measurement.position) is not None:
+    if claim.key.definition.point and claim is measurement.claim and (point := measurement.position) is not None:
         return any(abs(accepted - point) <= _POINTS_EXCUSED_EACH_SIDE for accepted in claim.accepted_positions)
     return bool(claim.accepted_positions)

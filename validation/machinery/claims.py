@@ -58,9 +58,9 @@ class Bounds(NamedTuple):
     def admits(self, rates: Rates) -> bool:
         return not any(self.distances(rates))
 
-    def show(self, position: int) -> str:
+    def show(self, position: int, written: Callable[[int], str] = show_rate) -> str:
         low, high = self.low[position], self.high[position]
-        return show_rate(low) if low == high else f"[{show_rate(low)} to {show_rate(high)}]"
+        return written(low) if low == high else f"[{written(low)} to {written(high)}]"
 
 
 def hull(all_bounds: Sequence[Bounds]) -> Bounds:
@@ -106,6 +106,10 @@ class Claim:
         return self.row.figures[0].maturity is not None
 
     @property
+    def points(self) -> list[float | None]:
+        return [figure.point for figure in self.row.figures]
+
+    @property
     def trusted(self) -> bool:
         return self.corroborated or (self.confirmed and not self.inexact)
 
@@ -149,13 +153,12 @@ def compare(
     """`basis` completes 'is printed 5.84, but ... 5.34'."""
     distances = expected.distances(claim.values)
     position = distances.index(max(distances))
-    printed = show_rate(claim.values[position])
-    figure = (
-        f"the yield at {claim.row.figures[position].maturity} years" if claim.is_curve else claim.row.column(position)
-    )
-    problem = (
-        f"{figure} is {'given as' if claim.supplied else 'printed'} {printed}, but {basis} {expected.show(position)}"
-    )
+    table, point = claim.key.definition, claim.row.figures[position].point
+    printed = table.show(claim.values[position])
+    at_point = f"the yield at {point} years" if claim.is_curve else f"the rate at age {point}"
+    figure = at_point if table.point else claim.row.column(position)
+    right = expected.show(position, table.show)
+    problem = f"{figure} is {'given as' if claim.supplied else 'printed'} {printed}, but {basis} {right}"
     return Measurement(
         check, distances[position], problem, claim.key, claim.reading, claim, working, position, expected, inputs
     )

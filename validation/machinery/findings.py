@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from ...schemas.arrow import Record
 from ...schemas.months import describe_months
-from ...schemas.rates import as_percent
-from ...schemas.readings import Key, Reading, Severity
+from ...schemas.readings import Figure, Key, Reading, Severity
 from ..checks import Check
 from .claims import IN_WAREHOUSE, Claim, Measurement, Outcome
 
@@ -23,10 +22,14 @@ class Subject(NamedTuple):
     maturity: float | None = None
     printed: float | None = None
     recomputed: float | None = None
+    age: int | None = None
 
     @classmethod
     def of(cls, reading: Reading | None, key: Key | None, row: int | None = None) -> "Subject":
         return cls(key, reading.notice_id, reading.source.sha256 or None, row) if reading else cls(key)
+
+    def at(self, figure: Figure) -> "Subject":
+        return self._replace(maturity=figure.maturity, age=figure.age)
 
     def record(self) -> Record:
         columns = self._asdict()
@@ -101,13 +104,13 @@ def _subject(measurement: Measurement, claim: Claim | None, with_figure: bool) -
         return Subject.of(measurement.reading, measurement.key)
     subject = Subject.of(claim.reading, claim.key, claim.number)
     measured = measurement.position if claim is measurement.claim else None
-    # A row's first figure can speak for the row, but no one point can speak for a curve.
-    if not with_figure or (measured is None and claim.is_curve):
+    table = claim.key.definition
+    # A row's first figure can speak for the row, but no one point can speak for a curve or a mortality table.
+    if not with_figure or (measured is None and table.point):
         return subject
     position, expected = measured or 0, measurement.expected
-    return subject._replace(
+    return subject.at(claim.row.figures[position])._replace(
         column=claim.row.column(position),
-        maturity=claim.row.figures[position].maturity,
-        printed=as_percent(claim.values[position]),
-        recomputed=as_percent(expected.low[position]) if expected and measured is not None else None,
+        printed=table.number(claim.values[position]),
+        recomputed=table.number(expected.low[position]) if expected and measured is not None else None,
     )

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ...schemas.errors import IrsRatesError
-from ...schemas.tables import RATE_TABLES, Table
+from ...schemas.tables import FIGURE_TABLES, Table
 from ..checks import Check
 from .claims import Measurement, Outcome
 
@@ -53,7 +53,7 @@ class Gate:
 
     def require_sound_tables(self, tables: Mapping[str, pa.Table]) -> None:
         """The last gate. Nothing in a document should be able to fail it, so a failure stops the whole version."""
-        for name, table in RATE_TABLES.items():
+        for name, table in FIGURE_TABLES.items():
             if tables[name].num_rows:
                 frame: Any = tables[name].to_pandas(date_as_object=False)  # pyright: ignore[reportUnknownMemberType]
                 frame = frame.fillna({"plan_year": 0})  # a null plan year is a key like any other

@@ -18,6 +18,7 @@ class _Rank(NamedTuple):
     is_accepted_by_an_erratum: bool
     is_not_derived: bool
     is_not_reprinted: bool  # by the notice of a later month
+    is_a_proved_mortality_table: bool  # Its copy may print the sexes, where another has only the unisex rates.
     fewness_of_warnings: int
     notices_that_agree: int
     last_modified: str
@@ -72,6 +73,7 @@ class Knowledge:
                 is_accepted_by_an_erratum=bool(claim.accepted_positions),
                 is_not_derived=claim.status != "derived",
                 is_not_reprinted=not claim.is_reprinted,
+                is_a_proved_mortality_table=bool(claim.key.year) and (claim.confirmed or claim.corroborated),
                 fewness_of_warnings=-claim.inexact,
                 notices_that_agree=notices[claim.values],
                 last_modified=claim.reading.source.last_modified or "",

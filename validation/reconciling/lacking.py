@@ -20,7 +20,8 @@ def measure_lacking_rows(books: Reconciliation) -> Iterator[Measurement]:
     known, reading = books.audit.known, books.reading
     present = [claim.key for claim in known.claims_of(reading)]
     is_only_a_correction = not present and any(tally.names(Cue.CORRECTION) for tally in books.tallies)
-    for month in [add_months(each, 1) for each in reading.data_months] or [None] * (not is_only_a_correction):
+    needs_averages = not (is_only_a_correction or reading.is_on_mortality)
+    for month in [add_months(each, 1) for each in reading.data_months] or [None] * needs_averages:
         by_year = expected_plan_year_rows(month, known.law) if month else []
         wanted = [
             (checks.REQUIRED_TABLES, each)

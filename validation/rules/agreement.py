@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ...schemas.months import month_name
+from ...schemas.notice_ids import cited
 from ...schemas.rates import show_rate, show_rates
 from ...schemas.readings import Key
 from ...schemas.reference import TREASURY_CURVES, curve_checksum
@@ -20,7 +21,7 @@ def check_against_reference(audit: Audit, claims: Iterable[Claim]) -> None:
             continue  # The reference only copies the figure that an erratum now corrects.
         if bundled := reference.curve_checksums.get(claim.key):
             checksum = curve_checksum(claim.values)
-            problem = "The curve differs from the copy in the bundled history"
+            problem = f"The {'curve' if claim.is_curve else 'table'} differs from the copy in the bundled history"
             working = f"checksum {checksum}; bundled copy {bundled}"
             measurements.append(count_faults(checks.BUNDLED_COPY, claim, checksum != bundled, problem, working))
         elif claim.key.table != CURVE.name and (values := reference.witness(claim.key)):
@@ -128,11 +129,11 @@ def _agreement(audit: Audit, key: Key) -> Iterator[Measurement]:
 
 
 def _at_points_of(claim: Claim, other: Claim) -> Rates:
-    """The other's figures, lined up with the claim's. Curves are matched by maturity, since one may lack points."""
-    if not claim.is_curve:
+    """The other's figures, lined up with the claim's. Series are matched by point, since one may lack some."""
+    if not claim.key.definition.point:
         return other.values
-    theirs = {figure.maturity: value for figure, value in zip(other.row.figures, other.values, strict=True)}
-    return tuple(theirs.get(figure.maturity, own) for figure, own in zip(claim.row.figures, claim.values, strict=True))
+    theirs = dict(zip(other.points, other.values, strict=True))
+    return tuple(theirs.get(point, own) for point, own in zip(claim.points, claim.values, strict=True))
 
 
 def _gives_way(claim: Claim, winner: Claim) -> bool:
@@ -146,4 +147,4 @@ def _gives_way(claim: Claim, winner: Claim) -> bool:
 
 
 def _name(claim: Claim) -> str:
-    return f"Notice {claim.reading.notice_id} ({claim.reading.source.file_name})"
+    return f"{cited(claim.reading.notice_id)} ({claim.reading.source.file_name})"

@@ -11,7 +11,7 @@ from ...schemas.changes import Change, changed_rows
 from ...schemas.eras import checked_as, is_in_its_era
 from ...schemas.errors import IrsRatesError
 from ...schemas.readings import Key
-from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, FINDINGS, TWENTY_FIVE_YEAR
+from ...schemas.tables import ADJUSTED, AVERAGE, FINDINGS, TWENTY_FIVE_YEAR
 from .. import checks
 from ..machinery.claims import Measurement
 from ..machinery.findings import Finding, Subject
@@ -70,8 +70,11 @@ def _describe(changes: list[Change]) -> str:
     change = changes[0]
     if not (change.before and change.after):
         return "It was in the previous version, and is no longer published"
-    moves = ", ".join(f"{name} from {change.before[name]:.2f} to {change.after[name]:.2f}" for name in change.columns)
-    at = f" at {change.after['maturity']} years, one of {len(changes)} point(s)" if change.table is CURVE else ""
+    form, point = f".{change.table.decimals}f", change.table.point
+    moves = ", ".join(
+        f"{name} from {change.before[name]:{form}} to {change.after[name]:{form}}" for name in change.columns
+    )
+    at = f" at {change.after[point]} years, one of {len(changes)} point(s)" if point else ""
     return f"Since the previous version it has changed: {moves}{at}"
 
 

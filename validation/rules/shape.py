@@ -14,6 +14,7 @@ from ...schemas.tables import (
     ADJUSTED,
     CURVE,
     LUMP_SUM,
+    MORTALITY,
     NEED_A_PLAN_YEAR,
     RANGES,
     RATE_TABLES,
@@ -31,9 +32,9 @@ _HIGHEST_RATE = 2500
 
 def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Erratum]) -> None:
     for reading in readings:
-        for remark in reading.remarks:
+        for remark in (each for each in reading.remarks if each.table != MORTALITY.name):
             _report(audit, reading, remark, errata)
-    measurements = [_schema(claim, audit.known.law) for claim in audit.known.live()]
+    measurements = [_schema(claim, audit.known.law) for claim in audit.known.live() if claim.key.table in RATE_TABLES]
     measurements += map(_maturities, audit.known.live(CURVE.name))
     audit.settle("shape", measurements)
     audit.settle("curves", [each for claim in audit.known.live(CURVE.name) for each in _smoothness(claim)])

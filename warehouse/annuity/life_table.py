@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...schemas.errors import NotHeldError
 from ...schemas.mortality import FIRST_TABLE_YEAR, UNISEX, describe_years
+from ...schemas.notice_ids import cited
 from ...schemas.tables import FINDINGS, MORTALITY, STATUSES
 from ..lookups.held_rows import HeldRows, remembered
 from ..storage.snapshot import Snapshot
@@ -22,7 +23,7 @@ class LifeTable(NamedTuple):
 def life_table(held: HeldRows, year: int) -> LifeTable:
     rows = held.snapshot.records(MORTALITY, year=year, population=UNISEX)
     if not rows:
-        raise _not_held(held.snapshot, year)
+        raise table_not_held(held.snapshot, year)
     first = rows[0]
     survivors = [1.0] * (first["age"] + 1)
     for row in rows:
@@ -35,13 +36,13 @@ def years_held(snapshot: Snapshot) -> list[int]:
     return sorted({year for year in snapshot[MORTALITY.name]["year"].to_pylist() if year})
 
 
-def _not_held(snapshot: Snapshot, year: int) -> NotHeldError:
+def table_not_held(snapshot: Snapshot, year: int) -> NotHeldError:
     message = f"not held: the mortality table for {year}."
     if year < FIRST_TABLE_YEAR:
         message += f" The yearly tables begin with {FIRST_TABLE_YEAR}."
     findings = snapshot.records(FINDINGS, table=MORTALITY.name, withheld=True)
-    if withheld := next((each for each in findings if each.get("year") == year), None):
-        message += f" It was withheld from Notice {withheld['notice_id']}: {withheld['message']}"
+    if withheld := next((each for each in findings if each["year"] == year), None):
+        message += f" It was withheld from {cited(withheld['notice_id'])}: {withheld['message']}"
     if years := years_held(snapshot):
         return NotHeldError(f"{message} Tables are held for {describe_years(years)}.")
     return NotHeldError(f"{message} None is held: `irs-rates bootstrap` adds them, or `rebuild` after an upgrade.")

@@ -9,7 +9,7 @@ import pyarrow as pa
 from ...schemas.arrow import arrow_field
 from ...schemas.errors import UsageError
 from ...schemas.readings import Key
-from ...schemas.tables import NOTICES, RATE_TABLES, Table
+from ...schemas.tables import MORTALITY, NOTICES, RATE_TABLES, Table
 from ..storage.snapshot import Snapshot
 from .held_rows import not_held
 
@@ -42,11 +42,17 @@ def month_column(table: Table) -> str | None:
 
 
 def _as_fractions(rows: pa.Table, table: Table) -> pa.Table:
+    # Among the printed figures and the findings, a mortality table's figures are fractions already.
+    names = rows["table"].to_pylist() if "table" in rows.column_names else [None] * rows.num_rows
+    divisors = [1 if name == MORTALITY.name else 100 for name in names]
     for at, column in enumerate(table.columns):
         if column.unit == "percent":
             # Through Decimal: 5.54 / 100 in floats is 0.055400000000000005.
             percents: list[float | None] = rows[column.name].to_pylist()
-            values = [None if each is None else float(Decimal(str(each)) / 100) for each in percents]
+            values = [
+                None if each is None else float(Decimal(str(each)) / divisor)
+                for each, divisor in zip(percents, divisors, strict=True)
+            ]
             field = arrow_field(replace(column, unit="fraction"))
             rows = rows.set_column(at, field, pa.array(values, pa.float64()))
     return rows

@@ -1,11 +1,12 @@
 """A finding in words."""
 
 from ...schemas.arrow import Record
+from ...schemas.notice_ids import cited
 from ...schemas.readings import Key
 
 
 def describe_finding(finding: Record) -> str:
-    notice = f"Notice {finding['notice_id']}" if finding["notice_id"] else None
+    notice = cited(finding["notice_id"]) if finding["notice_id"] else None
     if finding.get("file_name"):
         notice = f"{notice} ({finding['file_name']})"
     subject = ", ".join(filter(None, (notice, finding["table"] and str(Key.of(finding["table"], finding)))))

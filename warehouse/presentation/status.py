@@ -10,7 +10,7 @@ from ...schemas.months import add_months, describe_months, gaps_in, month_range
 from ...schemas.mortality import describe_years
 from ...schemas.reading_tables import months_served
 from ...schemas.readings import AWAIT_A_DECISION
-from ...schemas.tables import FINDINGS, MORTALITY, NOTICES, RANGES, RATE_TABLES, WEIGHTED
+from ...schemas.tables import FIGURE_TABLES, FINDINGS, NOTICES, RANGES, WEIGHTED
 from ..annuity.life_table import years_held
 from ..lookups.law_in_use import LawChange, drafted_entries, law_changes
 from ..storage.snapshot import Snapshot
@@ -106,7 +106,7 @@ def _overdue_years(held: list[int], this_year: int) -> list[int]:
 
 def _coverage(snapshot: Snapshot) -> list[Coverage]:
     coverage: list[Coverage] = []
-    for name, table in RATE_TABLES.items():
+    for name, table in FIGURE_TABLES.items():
         rows = snapshot[name]
         if table.month_is is None:
             coverage.append(Coverage(name, None, rows.num_rows, None, None, []))
@@ -118,4 +118,4 @@ def _coverage(snapshot: Snapshot) -> list[Coverage]:
             missing = missing_months(series, months)
             never_printed = [month for month in gaps_in(months) if month not in missing]
             coverage.append(Coverage(name, series.basis, len(months), first, last, missing, never_printed))
-    return [*coverage, Coverage(MORTALITY.name, None, snapshot[MORTALITY.name].num_rows, None, None, [])]
+    return coverage

@@ -11,7 +11,7 @@ import xlsxwriter
 from ...schemas.columns import Column
 from ...schemas.law import MATURITIES
 from ...schemas.mortality import MOST_DECIMALS
-from ...schemas.notice_ids import year_and_serial
+from ...schemas.notice_ids import cited, year_and_serial
 from ...schemas.tables import CURVE, MORTALITY, NOTICES, TABLES
 from ..storage.snapshot import Snapshot
 from .addresses import address_of
@@ -51,7 +51,8 @@ class _Book:
                 if isinstance(row[at], str):
                     sheet.write_string(number, at, row[at])  # `write` would take '{=...}' for an array formula
                 elif row[at] is not None:
-                    sheet.write(number, at, row[at], cell_format)
+                    is_a_probability = isinstance(row[at], float) and MORTALITY.name in row  # as in a finding
+                    sheet.write(number, at, row[at], self.probability if is_a_probability else cell_format)
         sheet.freeze_panes(1, 0)
         return sheet
 
@@ -94,7 +95,7 @@ def _add_about(book: _Book, snapshot: Snapshot, names: list[str], fractions: boo
     ]
     for notice in sorted(snapshot.records(NOTICES), key=lambda row: year_and_serial(row["notice_id"]), reverse=True):
         document = "a third party's copy, bundled" if notice["origin"] == "bundled" else notice["file_name"]
-        rows.append((f"Notice {notice['notice_id']}", address_of(notice), f"{document}; SHA-256 {notice['sha256']}"))
+        rows.append((cited(notice["notice_id"]), address_of(notice), f"{document}; SHA-256 {notice['sha256']}"))
     left = book.book.add_format({"align": "left"})
     sheet = book.add_sheet("about", ("IRS pension interest rates", "", ""), (left, left, left), rows)
     for number, row in enumerate(rows, 1):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from ....schemas.notice_ids import notice_id, year_and_serial
+from ....schemas.notice_ids import notice_id, ruling_id, year_and_serial
 from ...document import Document, Line
 from ..cells import has_cells, is_header
 from ..prose import Prose
@@ -12,9 +12,11 @@ from ..typed_rates import has_a_rate
 
 YEAR = r"(?:19|20)\d\d|9\d"  # Until 1999 a notice's number had a two-digit year.
 _NOTICE_HEADING = re.compile(
-    r"(?:(?:Part III|Update for|25-Year Average|Interest Rate|Weighted Average).{0,160}?|Update )?"
+    r"(?:(?:Part III|Update for|25-Year Average|Interest Rate|Weighted Average|.{0,60}Mortality Table).{0,160}?"
+    r"|Update )?"
     rf"(?:Notice|NOTICE) ?({YEAR}) ?- ?(\d{{1,3}})(?: This notice .*)?"
 )
+_RULING_HEADING = re.compile(rf"(?:Rev\. ?Rul\.|Revenue Ruling) ?({YEAR})-(\d{{1,3}})")
 _OTHER_HEADING = re.compile(
     r"(?:Rev\. ?(?:Rul|Proc)\.|Revenue (?:Ruling|Procedure)|Announcement) ?\d{2,4}-\d{1,3}|T\.? ?D\.? ?\d{4,5}"
     r"|REG-\d{5,6}-\d\d(?:; ?REG-\d{5,6}-\d\d)*|Part IV\b\.?(?: ?-* ?Items of General Interest)?|Definition of Terms"
@@ -40,6 +42,32 @@ class Item:
 
 
 def items_on_pension_rates(document: Document) -> list[Item]:
+    return [
+        Item(number, Prose(lines))
+        for at, (number, lines) in enumerate(_stretches(document))
+        if (number or at == 0) and any(_ON_TOPIC.search(line.text) for line in lines)
+    ]
+
+
+def whole_items(document: Document, body: Document) -> list[tuple[str | None, Document]]:
+    """Each notice and ruling, with the lines that `body` has dropped as furniture: a bare age looks like a page number.
+
+    The stretch before the first heading comes first, with no number.
+    """
+    positions = {line: index for index, line in enumerate(document)}
+    numbers: list[str | None] = [None]
+    starts = [0]
+    for number, lines in _stretches(body)[1:]:
+        if ruling := _RULING_HEADING.fullmatch(lines[0].text):
+            number = ruling_id(*ruling.groups())
+        if number is None or number != numbers[-1]:  # or it is a running head
+            numbers.append(number)
+            starts.append(positions[lines[0]])
+    spans = enumerate(zip(numbers, starts, [*starts[1:], len(document)], strict=True))
+    return [(number, document[start:end]) for at, (number, start, end) in spans if number or at == 0]
+
+
+def _stretches(document: Document) -> list[tuple[str | None, Document]]:
     stretches: list[tuple[str | None, Document]] = [(None, [])]
     for index, line in enumerate(document):
         notice = _NOTICE_HEADING.fullmatch(line.text)
@@ -51,11 +79,7 @@ def items_on_pension_rates(document: Document) -> list[Item]:
             ):
                 stretches.append((number, []))
         stretches[-1][1].append(line)
-    return [
-        Item(number, Prose(lines))
-        for at, (number, lines) in enumerate(stretches)
-        if (number or at == 0) and any(_ON_TOPIC.search(line.text) for line in lines)
-    ]
+    return stretches
 
 
 def with_stray_range_table(item: Item, document: Document) -> Prose | None:
