@@ -59,9 +59,9 @@ def _doubts(notices: list[Notice]) -> int:
 
 def _gaps(notice: Notice) -> int:
     errors = sum(remark.severity == "error" for remark in notice.remarks)
-    if tables := [row for row in notice.rows if row.key.table == MORTALITY.name]:
-        return errors + sum(not _is_whole(row) for row in tables)
-    return errors + len(missing_keys(_whole_rows(notice), notice.data_month))
+    tables = [row for row in notice.rows if row.key.table == MORTALITY.name]
+    lacking = missing_keys(_whole_rows(notice), notice.data_month) if notice.data_month or not tables else []
+    return errors + len(lacking) + sum(not _is_whole(row) for row in tables)
 
 
 def _arithmetic_faults(notice: Notice) -> Iterator[list[PrintedRow]]:

@@ -214,6 +214,9 @@ def test_an_unreadable_notice_in_a_bulletin_fails_the_run_and_the_rate_notice_la
     summary = ingest(as_text([*blocks_of(MARCH), *BLOCKS[:2], *[BLOCKS[1]] * 8]))
     assert {(each["notice_id"], each["check"]) for each in summary.errors} == {(NUMBER, "missing_table")}
     assert Warehouse().arrow("spot_segment_rates").num_rows == 1
+    one_rate = f'[[erratum]]\nnotice = "{NUMBER}"\ntable = "mortality_rates"\nyear = {YEAR}\npopulation = "unisex"\n'
+    Path("one.toml").write_text(f'{one_rate}age = 6\nmissing = true\nright = 0.00007\nevidence = "x"', encoding="utf-8")
+    assert flows.rebuild(errata="one.toml").exit_status == 1
     assert flows.rebuild(errata=filled_in(summary, ALONE)).exit_status == 0 and held() == ALONE
 
 

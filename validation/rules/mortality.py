@@ -152,7 +152,8 @@ def _accepts_whole(errata: Sequence[Erratum], reading: Reading, key: Key) -> boo
 def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Erratum]) -> None:
     """An error of the parser's stands until an erratum accepts the year's tables, or supplies what was not read."""
     key = Key(MORTALITY.name, year=remark.year)
-    supplies = any(each.missing and each.notice_id == reading.notice_id and key.covers(each.key) for each in errata)
+    figures = (each for claim in audit.known.claims_of(reading) if key.covers(claim.key) for each in claim.row.figures)
+    supplies = any(not figure.line for figure in figures)  # A rate that an erratum supplies stands on no line.
     doubts_what_was_read = remark.check in ("column_order", "engine_agreement")
     is_made_good = _accepts_whole(errata, reading, key) or (supplies and not doubts_what_was_read)
     severity = "warning" if is_made_good and remark.severity == "error" else remark.severity
