@@ -188,7 +188,7 @@ def _in_context(texts: list[Text], throughout: frozenset[str]) -> list[Text]:
             continue
         is_of_segments = Cue.SEGMENTS in text.named
         names_a_series = bool(text.named & _SERIES) or (is_of_segments and not before.subjects & _OF_SEGMENTS)
-        is_short = _word_count(text.words) < _FEWEST_WORDS_TO_STAND_ALONE
+        is_short = _word_count(text.words) < _FEWEST_WORDS_TO_STAND_ALONE and all(map(is_header, headings))
         refers_back = not names_a_series and (is_short or is_of_segments or bool(_REFERS_BACK.search(text.words)))
         if refers_back or not text.starts_a_paragraph:
             text.before = before

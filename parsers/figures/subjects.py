@@ -26,21 +26,21 @@ _CUES = {
     r"|treasury rate|long bond|417\(e\)\(3\)\(a\)",
     tables.COMPOSITE.name: r"composite",
     tables.WEIGHTED.name: r"weight|permi(?:ssible|tted) (?!corridor)|allowable|current liability|four year",
-    Cue.RANGE: r"permi(?:ssible|tted) (?!corridor)|allowable|current liability|weighted.{0,120}range",
+    Cue.RANGE: r"permi(?:ssible|tted) (?!corridor)|allowable|current liability|range\b|between #.{0,14}and #",
     Cue.SEGMENTS: r"segment|seg\b|funding rate",
     Cue.THIS_MONTH: r"(?:this|current|latest|following) month",
     Cue.LAST_MONTH: r"(?:last|prior|previous|preceding) (?:month|notice)|month (?:earlier|ago|before|over)"
     r"|previous(?:ly)?\b|formerly|from (?=#)",
     Cue.LAST_YEAR: r"(?:last|prior|previous|preceding) year|(?:year|(?:12|twelve) months) (?:earlier|ago|before)",
-    Cue.EXAMPLE: r"example|illustrat|hypothetical|suppose|for instance|e\.g\.|sample|invented|fictiti|imagin"
+    Cue.EXAMPLE: r"example|illustrat|hypothetical|suppose|for instance|e\.g\.|^sample|specimen|invented|fictiti|imagin"
     r"|consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))|(?:plan|employer|participant) [b-z]\b(?! ?\()"
     r"|if [^,]{0,120}\b(?:is|are|were|was|been) (?=#)",
-    Cue.CORRECTION: r"(?:in)?correct(?:s|ed|ly|ions?)?\b|revis(?:es|ed|ions?)\b|(?:re|mis)stat|err(?:or|one|at)"
+    Cue.CORRECTION: r"incorrect|correct(?:s|ed|ions?)?\b|revis(?:es|ed|ions?)\b|(?:re|mis)stat|err(?:or|one|at)"
     r"|misprint|should (?:have|read|be (?=#))|supersed|transposed|substitut|re(?:comput|calculat|determin)ed",
     Cue.OTHER_SERIES: rf"{_OTHER_TERM}(?:treas|constant|note)|treasury (?:bill|note)|inflation|tips\b|mortgage|swap"
     r"|municipal|tax exempt|federal (?:funds|\w+ term)|applicable federal|prime rate|effective (?:interest )?rate"
     r"|coupon|the # ?(?:%|percent) (?:30 year )?(?:treasury )?bond|real yield|at auction|auction (?:yield|rate)"
-    r"|spread|median|(?:high|low|peak)(?:est)? (?:daily|yield|of)|peaked|ranged|range of (?:daily|yields)|closed at"
+    r"|spread|median|(?:high|low|peak)(?:est)? (?:daily|yield|of)|peaked|traded|ranged|range of (?:daily|yields)|closed at"
     r"|unrounded|before rounding|(?:last|first|final) (?:business |trading )?day of (?!(?:the )?plan)"
     rf"|(?<!ing )(?<!ed )(?<!ive )on (?:{'|'.join(MONTH_NAMES).lower()}) \d\d?\b",
     Cue.UNSURE: r"project(?:ed|ion)|forecast|expect(?:s|ed) |estimate|preliminary|provisional",

@@ -21,6 +21,7 @@ from .tally import Tally
 
 _MOST_RATES_SHOWN = 9
 _RATES_IN_A_ROW = 3
+_LARGEST_CHANGE = 100  # in basis points; no corridor or range has been as low
 
 
 class _Meaning(NamedTuple):
@@ -90,7 +91,7 @@ def _meaning(
             return meaning
         if is_a_correction:
             return _Meaning(checks.RESTATED_FIGURE, about_nothing, "seems to correct a figure, but which is not clear")
-    if (table := _table_set_by_law(tally)) and not {table, *named} & lacking:
+    if rate.value > _LARGEST_CHANGE and (table := _table_set_by_law(tally)) and not {table, *named} & lacking:
         subject = Subject.of(reading, Key(table, own_month(table, reading.data_month)))
         return _Meaning(checks.OUTSIDE_THE_LAW, subject, "is not what the law held gives, so the law may have changed")
     return _Meaning(checks.LEFTOVER_RATES, about_nothing, "belongs to no row that we keep")

@@ -41,6 +41,15 @@ def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reck
         return row.key.table in named or (len(row.values) > 1 and all(each in tally.first for each in row.values))
 
     earlier, own = (list(filter(counts, rows(books, tally))) for rows in (_earlier_rows, _own_rows))
+    # One month's name serves a notice's curve and last month's averages. With last month's figure there, it is theirs.
+    theirs = {
+        row.key.table for row in earlier if row.key.month in tally.passage.months and row.values[0] in tally.first
+    }
+    own = [
+        row
+        for row in own
+        if row.key.table not in theirs or row.key.month in tally.passage.months or tally.names(Cue.THIS_MONTH)
+    ]
     left, amiss = Counter(rate.value for rate in tally.left), list[HeldRow]()
     for row in sorted(earlier, key=lambda row: not tally.has_all(row.values)):
         amiss += [row] * any(left[value] < 1 for value in row.values)

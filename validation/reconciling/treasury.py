@@ -122,6 +122,9 @@ def withhold_doubtful_treasury_rates(books: Reconciliation) -> None:
 
 def _second_reading(books: Reconciliation, key: Key) -> str | None:
     for tally in (each for each in books.usable if key.month and _points_to(books, each, key.month)):
+        is_about_others = any(earlier_rows(books.audit.known, books.reading, tally.passage, TREASURY.name))
+        if is_about_others or tables_named(tally.passage) != {TREASURY.name}:
+            continue
         for rate in reckon(books, tally).unexplained[:_MOST_VALUES_TRIED]:
             value = int(rate.value)
             if value == rate.value and _gives(books, tally, key, value) and _weighted_row(books, key, value):
