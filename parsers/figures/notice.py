@@ -9,7 +9,7 @@ from ...schemas.eras import expected_plan_year_rows, required_tables
 from ...schemas.months import MONTH_NAMES, add_months, month_name
 from ...schemas.notice_ids import year_and_serial
 from ...schemas.readings import SAME_RATES, Cue, Key, Passage, PrintedRow, Remark, Statement, where
-from ...schemas.tables import ADJUSTED, LUMP_SUM, SPOT, WEIGHTED
+from ...schemas.tables import ADJUSTED, LUMP_SUM, SPOT, TREASURY, WEIGHTED
 from ..document import Document
 from . import month_vote
 from .laws import law_of_row
@@ -102,7 +102,9 @@ def _subjects_of_other_rates(texts: list[Text], candidates: list[Candidate]) -> 
     placed: dict[Text, set[int]] = {text: set(text.taken) for text in texts}
     for each in candidates:
         placed[each.text].update(each.positions)
-    return {subject for text in texts if len(placed[text]) < len(text.rates) for subject in text.subjects}
+    subjects = {subject for text in texts if len(placed[text]) < len(text.rates) for subject in text.subjects}
+    # In a notice that corrects anything, an earlier month's Treasury rate may be meant as it is labelled.
+    return subjects | {TREASURY.name for text in texts if Cue.CORRECTION in text.named}
 
 
 def _under_its_law(row: PrintedRow, data_month: date | None) -> PrintedRow:

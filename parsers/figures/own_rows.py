@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from ...schemas.eras import is_in_its_era, is_in_its_own_months_notice, own_month
+from ...schemas.law import months_of_plan_year
 from ...schemas.months import gaps_in
 from ...schemas.readings import Cue, Key, PrintedRow
 from ...schemas.tables import ADJUSTED, AVERAGE, RANGES, WEIGHTED
@@ -13,6 +14,7 @@ from .passages import Text
 from .tables.grid import NO_YEAR
 
 _FEWEST_MONTHS_IN_A_HISTORY = 3
+_MOST_VERSIONS_OF_A_ROW = 4
 _PRINTED_WITH = {AVERAGE.name: ADJUSTED.name, RANGES.name: WEIGHTED.name}  # in the same rows of one table
 
 
@@ -40,8 +42,9 @@ def _is_history(keys: list[Key]) -> bool:
     months = {key.month for key in keys if key.month}
     is_a_run = len(months) >= _FEWEST_MONTHS_IN_A_HISTORY and len(gaps_in(months)) < len(months) / 3
     # Only a retroactive law gives adjusted rates for a run of months under one plan year.
-    is_restated = len({key.plan_year for key in keys if key.table == ADJUSTED.name}) == 1
-    return is_a_run and (is_restated or any(key.month and not is_in_its_own_months_notice(key) for key in keys))
+    if plan_years := {key.plan_year for key in keys if key.table == ADJUSTED.name}:
+        return is_a_run and len(plan_years) == 1 and months <= set(months_of_plan_year(plan_years.pop() or 0))
+    return is_a_run and any(key.month and is_in_its_era(key) and not is_in_its_own_months_notice(key) for key in keys)
 
 
 def own_rows(
@@ -67,7 +70,12 @@ def own_rows(
             month = label if label in served or not months else served[-1]
             outvoted = label if label != month else None
             chosen[each] = replace(each.row, key=each.row.key._replace(month=month), printed_month=outvoted)
-    return {each: chosen[each] for each in candidates if each in chosen and is_in_its_era(chosen[each].key)}
+    rows = {each: chosen[each] for each in candidates if each in chosen and is_in_its_era(chosen[each].key)}
+    # A few rows for one key are enough to show that they conflict.
+    versions: dict[Key, set[tuple[int, ...]]] = defaultdict(set)
+    for row in (row for row in rows.values() if len(versions[row.key]) < _MOST_VERSIONS_OF_A_ROW):
+        versions[row.key].add(row.values)
+    return {each: row for each, row in rows.items() if row.values in versions[row.key]}
 
 
 def _is_for(candidate: Candidate, served: Sequence[date | None]) -> bool:

@@ -108,10 +108,15 @@ def passages_of(lines: Document, skipped: Collection[int]) -> list[Text]:
             stretches += [[]] * bool(stretches[-1])
         stretches[-1] += [lines[index]] * (index not in skipped)
     texts = [list(_cut(stretch)) for stretch in stretches]
-    # A notice with no curve that opens by correcting another is a correction from end to end.
-    is_a_correction = not skipped and any(_CORRECTS.search(text.words) for text in texts[0][:_FURTHEST_BACK])
-    throughout = frozenset([Cue.CORRECTION] * is_a_correction)
+    throughout = frozenset([Cue.CORRECTION] * (not skipped and _only_corrects(texts[0])))
     return [text for stretch in texts for text in _in_context(stretch, throughout)]
+
+
+def _only_corrects(texts: list[Text]) -> bool:
+    """Of a notice with no curve: whether it opens by correcting another, or is a few sentences on another's rates."""
+    is_a_note = len(texts) <= _FURTHEST_BACK and not any(has_cells(part.text) for text in texts for part in text.parts)
+    cites_with_rates = (text.rates and len(notices_in(text.words)) > (text is texts[0]) for text in texts)
+    return any(_CORRECTS.search(text.words) for text in texts[:_FURTHEST_BACK]) or (is_a_note and any(cites_with_rates))
 
 
 def _cut(lines: Document) -> Iterator[Text]:

@@ -18,7 +18,7 @@ _CUES = {
     tables.CURVE.name: r"curve",
     tables.SPOT.name: r"spot|unsmoothed",
     tables.LUMP_SUM.name: r"present value|(?:lump|single) sum|mpv|417\(e\)(?!\(3\)\(a\))|applicable interest rates",
-    tables.AVERAGE.name: r"(?:24|twenty four) ?mo|two year|unadjusted|smoothed",
+    tables.AVERAGE.name: r"(?:24|twenty four) ?mo|two year|unadjusted|smoothed|csec",
     tables.ADJUSTED.name: r"adjust|corridor|stabili[sz]|elect(?:s|ing)?\b|relief",
     tables.TWENTY_FIVE_YEAR.name: r"(?:25|twenty five) ?y|long (?:term|run) average|300 months",
     tables.TRANSITIONAL.name: r"transitional",
@@ -36,7 +36,8 @@ _CUES = {
     r"|consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))|(?:plan|employer|participant) [b-z]\b(?! ?\()"
     r"|if [^,]{0,120}\b(?:is|are|were|was|been) (?=#)",
     Cue.CORRECTION: r"incorrect|correct(?:s|ed|ions?)?\b|revis(?:es|ed|ions?)\b|(?:re|mis)stat|err(?:or|one|at)"
-    r"|misprint|should (?:have|read|be (?=#))|supersed|transposed|substitut|re(?:comput|calculat|determin)ed",
+    r"|misprint|should (?:have|read|be (?=#))|supersed|transposed|substitut|(?:is|are) (?:hereby )?modified"
+    r"|replac\w+ (?:the|that) (?:figure|rate)|re(?:comput|calculat|determin)ed",
     Cue.OTHER_SERIES: rf"{_OTHER_TERM}(?:treas|constant|note)|treasury (?:bill|note)|inflation|tips\b|mortgage|swap"
     r"|municipal|tax exempt|federal (?:funds|\w+ term)|applicable federal|prime rate|effective (?:interest )?rate"
     r"|coupon|the # ?(?:%|percent) (?:30 year )?(?:treasury )?bond|real yield|at auction|auction (?:yield|rate)"
@@ -46,6 +47,8 @@ _CUES = {
     Cue.UNSURE: r"project(?:ed|ion)|forecast|expect(?:s|ed) |estimate|preliminary|provisional",
 }
 _PATTERNS = {subject: re.compile(rf"\b(?:{cues})") for subject, cues in _CUES.items()}
+_MATURITY = re.compile(r"(\d+(?:\.[05])?) ?(?:year|yr)|maturity (?:of )?(\d+(?:\.[05])?)|\b(\d+\.[05]) #")
+_BASIS_POINTS = re.compile(r"(\d+) basis point")
 _BROKEN_WORD = re.compile(r"(?<=[a-z])-\n(?=[a-z])")
 
 _NAME = "|".join(f"{name[:3]}(?:{name[3:]}|{name[3:].upper()})?|{name.upper()}" for name in MONTH_NAMES) + "|Sept"
@@ -63,9 +66,15 @@ _NOTICE = re.compile(rf"(?:Notice|NOTICE) ({_YEAR}|9\d) ?- ?(\d{{1,3}})\b")
 
 @lru_cache(maxsize=4096)  # Notices repeat one another sentence for sentence.
 def subjects_in(text: str) -> frozenset[str]:
-    """`text` has a '#' for each rate. A hyphen at a line's end may be part of a word, or not."""
+    """A point of the curve is a subject too, as '30.0 years'; and so is a change, as '8 basis points'.
+
+    `text` has a '#' for each rate. A hyphen at a line's end may be part of a word, or not.
+    """
     readings = {re.sub(r"[-\s]+", " ", each) for each in (text.lower(), _BROKEN_WORD.sub("", text.lower()))}
-    return frozenset(name for name, cue in _PATTERNS.items() if any(map(cue.search, readings)))
+    subjects = {name for name, cue in _PATTERNS.items() if any(map(cue.search, readings))}
+    maturities = (float(years) for each in readings for found in _MATURITY.findall(each) for years in found if years)
+    subjects.update(f"{count} basis points" for each in readings for count in _BASIS_POINTS.findall(each))
+    return frozenset(subjects.union(map("{:.1f} years".format, maturities if tables.CURVE.name in subjects else ())))
 
 
 def notices_in(text: str) -> tuple[str, ...]:

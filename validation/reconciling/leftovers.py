@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...schemas.eras import own_month
-from ...schemas.law import MATURITIES
 from ...schemas.rates import as_percent, show_rate
 from ...schemas.readings import Cue, Key, LooseRate, where
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
@@ -111,7 +110,7 @@ def _of_an_earlier_row(books: Reconciliation, tally: Tally, rate: LooseRate, ear
     rows = [row for row in earlier if row.key in pointed or (is_a_correction and row.key.table in named)]
     figures = [
         (
-            -sum(each in tally.first for each in row.values) * (row.key.table != CURVE.name),
+            -sum(each in tally.first for each in row.values),
             abs(value - rate.value),
             at,
             number,
@@ -132,10 +131,10 @@ def _of_an_earlier_row(books: Reconciliation, tally: Tally, rate: LooseRate, ear
     if not figures:
         return None
     *_, at, number = min(figures)
-    key, values, claim = rows[number]
+    key, values, claim, maturities = rows[number]
     subject = Subject.of(reading, key)._replace(
-        column="rate" if key.table == CURVE.name else RATE_TABLES[key.table].value_names[at],
-        maturity=MATURITIES[at] if key.table == CURVE.name else None,
+        column="rate" if maturities else RATE_TABLES[key.table].value_names[at],
+        maturity=maturities[at] if maturities else None,
         recomputed=as_percent(values[at]),
     )
     source = f" from Notice {claim.reading.notice_id}" if claim else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from ...schemas.law import plan_years_of_month
+from ...schemas.law import MATURITIES, plan_years_of_month
 from ...schemas.readings import Cue, Key, LooseRate
 from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR
 from ..machinery.claims import Claim, Rates
@@ -21,10 +21,11 @@ class HeldRow(NamedTuple):
     key: Key
     values: Rates
     claim: Claim | None  # None if it is known only by recomputation, or from the reference
+    maturities: tuple[float, ...] = ()  # of a curve's `values`
 
     @property
     def is_corrected(self) -> bool:
-        return self.claim is not None and self.claim.values != self.claim.row.values
+        return self.claim is not None and self.claim.status != "printed"
 
 
 class Reckoning(NamedTuple):
@@ -40,10 +41,14 @@ def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reck
         """Three figures do not agree by chance, so a whole row counts even if its series is not named."""
         return row.key.table in named or (len(row.values) > 1 and all(each in tally.first for each in row.values))
 
-    earlier, own = (list(filter(counts, rows(books, tally))) for rows in (_earlier_rows, _own_rows))
+    earlier, own = (
+        [_as_named(row, tally) for row in rows(books, tally) if counts(row)] for rows in (_earlier_rows, _own_rows)
+    )
     # One month's name serves a notice's curve and last month's averages. With last month's figure there, it is theirs.
     theirs = {
-        row.key.table for row in earlier if row.key.month in tally.passage.months and row.values[0] in tally.first
+        row.key.table
+        for row in earlier
+        if row.key.month in tally.passage.months and row.values and row.values[0] in tally.first
     }
     own = [
         row
@@ -67,6 +72,14 @@ def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reck
         unexplained += [rate] * (left[rate.value] > 0 and rate.value not in explained)
         left[rate.value] -= 1
     return Reckoning(unexplained[::-1], amiss or earlier)
+
+
+def _as_named(row: HeldRow, tally: Tally) -> HeldRow:
+    """Some point of a curve equals almost any rate, so only the points that the passage names count."""
+    if row.key.table != CURVE.name:
+        return row
+    points = {years: rate for years, rate in zip(MATURITIES, row.values, strict=False) if tally.names(f"{years} years")}
+    return row._replace(values=tuple(points.values()), maturities=tuple(points))
 
 
 def _own_rows(books: Reconciliation, tally: Tally) -> list[HeldRow]:

@@ -5,7 +5,6 @@ With it, the weighted average and range that the notice prints must recompute ex
 """
 
 from collections import Counter
-from collections.abc import Iterable
 from datetime import date
 
 from ...schemas.months import add_months
@@ -14,7 +13,7 @@ from ...schemas.readings import Cue, Key, LooseRate, where
 from ...schemas.tables import TREASURY, WEIGHTED
 from .. import checks
 from ..machinery.claims import Bounds, Claim, count_faults
-from .expected import expected
+from .expected import expected, what_is_needed
 from .finding import Reconciliation
 from .pointing import earlier_rows, points_to_own_month, tables_named
 from .recaps import reckon
@@ -27,29 +26,36 @@ def find_treasury_rates(books: Reconciliation) -> None:
     """Oldest month first, each with its weighted average, since each month's rate is an input to the next."""
     late = [key for key, _ in books.late(TREASURY.name) if not books.audit.known.reference.witness(key)]
     for key in sorted({*late, *books.lacking(TREASURY.name)}):
-        if candidate := _only_candidate(books, key):
+        can_be_proved = not what_is_needed(books.audit.known, books.reading, _average_after(key), but=key)
+        if can_be_proved and (candidate := _only_candidate(books, key)):
             tally, value = candidate
             _say_how(books, books.add(key, tick_off([tally], [value])))
-        books.find_rows(WEIGHTED.name)
+            books.find_rows(WEIGHTED.name)
     books.find_rows(WEIGHTED.name)
 
 
 def _only_candidate(books: Reconciliation, key: Key) -> tuple[Tally, int] | None:
     assert key.month
-    tallies = [each for each in books.usable if _points_to(books, each, key.month)]
-    rates = {tally: reckon(books, tally, may_repeat=False).unexplained for tally in tallies}
-    values = {rate.value for each in rates.values() for rate in each}
+    # Each rate that may be the month's. One that its place gives to another month that the notice serves is not.
+    other_months = set(books.reading.data_months) - {key.month}
+    rates = [
+        (tally, rate.value)
+        for tally in books.usable
+        if _points_to(books, tally, key.month)
+        for rate in reckon(books, tally, may_repeat=False).unexplained
+        if _month_by_its_place(tally, rate) not in other_months
+    ]
+    values = {int(value) for _, value in rates if value.is_integer()}
     fitting: list[tuple[Tally, int]] = []
-    for value in (int(each) for each in values if each.is_integer() and len(values) <= _MOST_VALUES_TRIED):
+    for value in values if len(values) <= _MOST_VALUES_TRIED else ():
         if (row := _weighted_row(books, key, value)) is None:
             continue
         # A rate under half its size can only be a change in it.
-        others = Counter(rate.value for each in rates.values() for rate in each if rate.value > value / 2)
-        others -= Counter(row if not books.own(_average_after(key)) else ())
-        rivals = set(others) - {value} - set(row)
-        where_named = [each for each in tallies if _gives(books, each, key, value) and value in _values(rates[each])]
-        if others[value] and not rivals and where_named:
-            fitting.append((where_named[0], value))
+        left = Counter(other for _, other in rates if other > value / 2)
+        left -= Counter(() if books.own(_average_after(key)) else row)
+        givers = [tally for tally, other in rates if other == value and _gives(books, tally, key, value)]
+        if givers and left[value] and left.keys() <= {value, *row}:
+            fitting.append((givers[0], value))
     return fitting[0] if len(fitting) == 1 else None
 
 
@@ -61,6 +67,12 @@ def _points_to(books: Reconciliation, tally: Tally, month: date) -> bool:
     return may_be_it and (month in passage.months or is_own)
 
 
+def _month_by_its_place(tally: Tally, rate: LooseRate) -> date | None:
+    """A passage with as many months as rates gives them in the same order."""
+    months, rates = tally.passage.months, tally.passage.rates
+    return months[rates.index(rate)] if _MOST_VALUES_TRIED >= len(months) == len(rates) > 1 else None
+
+
 def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
     """Whether the passage names this rate, and leaves no room for the value to be another month's."""
     passage, known = tally.passage, books.audit.known
@@ -68,18 +80,17 @@ def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
         return False
     if passage.months and key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
         return False
-    in_order = dict(zip(passage.months, _values(passage.rates), strict=False))
-    if len(passage.months) == len(passage.rates) > 1 and key.month and in_order.get(key.month) != value:
+    placed = {_month_by_its_place(tally, rate) for rate in passage.rates if rate.value == value}
+    if placed.isdisjoint({None, key.month}):
         return False
+    # An earlier month that it points to must have a figure there too: its rate, or the change since.
     earlier = (
         known.bounds_of(each) for each in earlier_rows(known, books.reading, passage, TREASURY.name) if each != key
     )
-    is_a_comparison = (each and {each.low[0], abs(each.low[0] - value)} & tally.first.keys() for each in earlier)
-    return all(is_a_comparison)
-
-
-def _values(rates: Iterable[LooseRate]) -> list[float]:
-    return [rate.value for rate in rates]
+    figures = ({each.low[0], abs(each.low[0] - value)} if each else set[int]() for each in earlier)
+    return all(
+        tally.names(*(f"{figure} basis points" for figure in each)) or each & tally.first.keys() for each in figures
+    )
 
 
 def _average_after(key: Key) -> Key:

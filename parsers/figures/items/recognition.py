@@ -4,7 +4,7 @@ import re
 import sys
 
 from ....schemas.readings import Cue, Figure, LooseRate
-from ....schemas.tables import ADJUSTED, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
+from ....schemas.tables import ADJUSTED, CURVE, RATE_TABLES, WEIGHTED
 from ...document import Document
 from ..notice import Notice
 from ..prose import Prose
@@ -48,9 +48,9 @@ def is_a_rate_notice(notice: Notice, prose: Prose) -> bool:
     if any(Cue.CORRECTION in each.subjects and (each.months or each.notices) for each in ours):
         return True
     rates = sum(len(row.figures) for row in rows) + sum(len(each.rates) for each in passages)
-    has_a_years_averages = TWENTY_FIVE_YEAR.name in tables and len(prose.text) <= _MOST_PROSE_A_ROW * len(rows)
+    is_brief = len(prose.text) <= _MOST_PROSE_A_ROW * len(rows)
     is_dense = rates >= _FEWEST_RATES and len(prose.text) <= _MOST_PROSE_A_RATE * rates
-    return has_a_years_averages or (is_dense and len(set(_NAMES_A_SERIES.findall(prose.text))) >= _FEWEST_SERIES)
+    return is_brief or (is_dense and len(set(_NAMES_A_SERIES.findall(prose.text))) >= _FEWEST_SERIES)
 
 
 def _place(rate: Figure | LooseRate) -> tuple[int, int]:
