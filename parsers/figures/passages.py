@@ -25,7 +25,7 @@ _ABBREVIATION = re.compile(
 _ENDS_A_ROW = re.compile(r"\d[.,]\d+[^\s.,;]{0,3}(?: percent)?$")
 _CAPITALS = re.compile(r"[^a-z]*[A-Z]{4}[^a-z]*")
 _TITLE = re.compile(r"(?:(?:[A-Z\d\u00a7(]\S*|of|and|for|the|to|in|on)(?: |$)){1,10}(?<![.,:])")
-_CAPTION = re.compile(r"(?:\S+ ){3,}Rates\b")
+_CAPTION = re.compile(r"(?:\S+ ){2,}Rates?\b")
 _REFERS_BACK = re.compile(r"\b(?i:it|its|they|their|th[eo]se|th(?:at|is) (?:rate|figure|bond)|result|corresponding)\b")
 _CORRECTS = re.compile(r"This notice (?:\w+ ){0,3}(?:correct|revis|modifies Notice|supersedes Notice)")
 _LOWER_CASE_WORD = re.compile(r"\b[a-z]{2,}\b")
@@ -152,6 +152,8 @@ def _sentences(line: str, following: str) -> list[tuple[str, bool]]:
 def _starts_afresh(last: str, line: str) -> bool:
     """Whether a heading or a sentence begins with no full stop before it: below a row of rates, or torn text."""
     is_torn = len(last) > _LONGEST_WRAPPED_LINE or (line.startswith("The ") and not _is_heading(last))
+    if _CAPITALS.fullmatch(line) and " " in line and not has_a_rate(line) and has_a_rate(last):
+        return True
     if is_torn and not last.endswith((":", " on", " of", " the", " for", " is", " are", " and")):
         return True
     is_a_row = has_a_rate(last) and (
@@ -194,6 +196,7 @@ def _in_context(texts: list[Text], throughout: frozenset[str]) -> list[Text]:
         is_of_segments = Cue.SEGMENTS in text.named
         names_a_series = bool(text.named & _SERIES) or (is_of_segments and not before.subjects & _OF_SEGMENTS)
         is_short = _word_count(text.words) < _FEWEST_WORDS_TO_STAND_ALONE and all(map(is_header, headings))
+        is_short = (is_short and bool(text.rates)) or before.words.endswith("?")
         refers_back = not names_a_series and (is_short or is_of_segments or bool(_REFERS_BACK.search(text.words)))
         if refers_back or not text.starts_a_paragraph:
             text.before = before

@@ -32,17 +32,18 @@ _CUES = {
     Cue.LAST_MONTH: r"(?:last|prior|previous|preceding) (?:month|notice)|month (?:earlier|ago|before|over)"
     r"|previous(?:ly)?\b|formerly|from (?=#)",
     Cue.LAST_YEAR: r"(?:last|prior|previous|preceding) year|(?:year|(?:12|twelve) months) (?:earlier|ago|before)",
-    Cue.EXAMPLE: r"example|illustrat|hypothetical|suppose|for instance|e\.g\.|^sample|specimen|invented|fictiti|imagin"
-    r"|consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))|(?:plan|employer|participant) [b-z]\b(?! ?\()"
-    r"|if [^,]{0,120}\b(?:is|are|were|was|been) (?=#)",
+    Cue.EXAMPLE: r"example|illustrat|hypothetical|suppose|for instance|e\.g\.|^sample|specimen|invented|fictiti"
+    r"|imagin|scenario|consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))"
+    r"|(?:plan|employer|participant) [b-z]\b(?! ?\()|if [^,]{0,120}\b(?:is|are|were|was|been) (?=#)",
     Cue.CORRECTION: r"incorrect|correct(?:s|ed|ions?)?\b|revis(?:es|ed|ions?)\b|(?:re|mis)stat|err(?:or|one|at)"
     r"|misprint|should (?:have|read|be (?=#))|supersed|transposed|substitut|(?:is|are) (?:hereby )?modified"
     r"|replac\w+ (?:the|that) (?:figure|rate)|re(?:comput|calculat|determin)ed",
-    Cue.OTHER_SERIES: rf"{_OTHER_TERM}(?:treas|constant|note)|treasury (?:bill|note)|inflation|tips\b|mortgage|swap"
-    r"|municipal|tax exempt|federal (?:funds|\w+ term)|applicable federal|prime rate|effective (?:interest )?rate"
-    r"|coupon|the # ?(?:%|percent) (?:30 year )?(?:treasury )?bond|real yield|at auction|auction (?:yield|rate)"
-    r"|spread|median|(?:high|low|peak)(?:est)? (?:daily|yield|of)|peaked|traded|ranged|range of (?:daily|yields)|closed at"
-    r"|unrounded|before rounding|(?:last|first|final) (?:business |trading )?day of (?!(?:the )?plan)"
+    Cue.OTHER_SERIES: rf"{_OTHER_TERM}(?:treas|constant|note)|treasury (?:bill|note)|inflation|tips\b|strips|index"
+    r"|mortgage|swap|municipal|tax exempt|federal (?:funds|\w+ term)|applicable federal|7520|prime rate|real yield"
+    r"|effective (?:interest )?rate|coupon|the # ?(?:%|percent) (?:30 year )?(?:treasury )?bond|spread|median"
+    r"|at auction|auction (?:yield|rate)|(?:high|low|peak)(?:est)? (?:daily|yield|of)|peaked|traded|ranged"
+    r"|range of (?:daily|yields)|closed (?:\w+ ){0,2}at|unrounded|before rounding"
+    r"|(?:last|first|final) (?:business day|trading day|day of (?!(?:the )?plan))"
     rf"|(?<!ing )(?<!ed )(?<!ive )on (?:{'|'.join(MONTH_NAMES).lower()}) \d\d?\b",
     Cue.UNSURE: r"project(?:ed|ion)|forecast|expect(?:s|ed) |estimate|preliminary|provisional",
 }

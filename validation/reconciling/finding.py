@@ -36,6 +36,11 @@ class Reconciliation:
     def __post_init__(self) -> None:
         self.tallies = [Tally(passage) for passage in self.reading.passages]
 
+    def earlier_rows(self, tally: Tally, table: str) -> list[Key]:
+        if table not in tally.pointed_to:
+            tally.pointed_to[table] = list(earlier_rows(self.audit.known, self.reading, tally.passage, table))
+        return tally.pointed_to[table]
+
     def own(self, key: Key) -> list[Claim]:
         """The notice's claims to this row. One that is withheld counts too: a misprint is never found elsewhere."""
         return [claim for claim in self.audit.known.claims.get(key, ()) if claim.reading is self.reading]
@@ -74,10 +79,8 @@ class Reconciliation:
 
     def late(self, table: str) -> Iterator[tuple[Key, Tally]]:
         """The earlier rows that a passage points to, and that no other notice gives."""
-        for tally in self.usable if not self.is_in_doubt(table) else ():
-            for key in (
-                earlier_rows(self.audit.known, self.reading, tally.passage, table) if _may_give(tally, table) else ()
-            ):
+        for tally in (each for each in self.usable if _may_give(each, table) and not self.is_in_doubt(table)):
+            for key in self.earlier_rows(tally, table):
                 rivals = (claim for claim in self.audit.known.claims.get(key, ()) if not claim.withheld)
                 if not self.own(key) and all(claim.reading.notice_id == self.reading.notice_id for claim in rivals):
                     yield key, tally

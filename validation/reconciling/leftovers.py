@@ -14,7 +14,7 @@ from ..machinery.claims import Measurement
 from ..machinery.findings import Finding, Subject
 from .expected import what_is_needed
 from .finding import Reconciliation
-from .pointing import earlier_rows, points_to_own_month, tables_named
+from .pointing import points_to_own_month, tables_named
 from .recaps import HeldRow, reckon
 from .tally import Tally
 
@@ -104,9 +104,7 @@ def _of_an_earlier_row(books: Reconciliation, tally: Tally, rate: LooseRate, ear
     named = tables_named(passage) or (
         [*RATE_TABLES] if cites_its_notice or (is_a_correction and passage.months) else []
     )
-    pointed = dict.fromkeys(
-        key for table in RATE_TABLES if table in named for key in earlier_rows(known, reading, passage, table)
-    )
+    pointed = dict.fromkeys(key for table in RATE_TABLES if table in named for key in books.earlier_rows(tally, table))
     rows = [row for row in earlier if row.key in pointed or (is_a_correction and row.key.table in named)]
     figures = [
         (

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ...schemas.law import MATURITIES, plan_years_of_month
 from ...schemas.readings import Cue, Key, LooseRate
-from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR
+from ...schemas.tables import ADJUSTED, AVERAGE, CURVE, RATE_TABLES, TWENTY_FIVE_YEAR, WEIGHTED
 from ..machinery.claims import Claim, Rates
 from .expected import corridor_figures, expected
 from .finding import Reconciliation
-from .pointing import earlier_rows, points_to_own_month, row_before, tables_named
+from .pointing import points_to_own_month, row_before, tables_named
 from .tally import Tally
 
 _MOST_ROWS_COMPARED = 40
@@ -37,24 +37,16 @@ def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reck
     """Each earlier row explains one copy of its figures. With `may_repeat` it explains more, if nothing is amiss."""
     named = tables_named(tally.passage) or RATE_TABLES.keys() - {CURVE.name}
 
-    def counts(row: HeldRow) -> bool:
-        """Three figures do not agree by chance, so a whole row counts even if its series is not named."""
-        return row.key.table in named or (len(row.values) > 1 and all(each in tally.first for each in row.values))
-
     earlier, own = (
-        [_as_named(row, tally) for row in rows(books, tally) if counts(row)] for rows in (_earlier_rows, _own_rows)
+        [_as_named(row, tally) for row in rows(books, tally) if row.key.table in named or _is_whole(row, tally)]
+        for rows in (_earlier_rows, _own_rows)
     )
-    # One month's name serves a notice's curve and last month's averages. With last month's figure there, it is theirs.
-    theirs = {
-        row.key.table
-        for row in earlier
-        if row.key.month in tally.passage.months and row.values and row.values[0] in tally.first
-    }
-    own = [
-        row
-        for row in own
-        if row.key.table not in theirs or row.key.month in tally.passage.months or tally.names(Cue.THIS_MONTH)
-    ]
+    # The month that names a notice's curve also names last month's averages. Its own must then be there whole.
+    theirs = {row.key.table for row in earlier if row.key.month in tally.passage.months}
+    is_named = {None, *tally.passage.months} if not tally.names(Cue.THIS_MONTH) else {row.key.month for row in own}
+    own = [row for row in own if row.key.table not in theirs or row.key.month in is_named or _is_whole(row, tally)]
+    if not may_repeat:  # One end of an old range is no reason to pass over a Treasury rate that equals it.
+        earlier = [row for row in earlier if row.key.table != WEIGHTED.name or _is_quoted_range(row, tally)]
     left, amiss = Counter(rate.value for rate in tally.left), list[HeldRow]()
     for row in sorted(earlier, key=lambda row: not tally.has_all(row.values)):
         amiss += [row] * any(left[value] < 1 for value in row.values)
@@ -74,6 +66,16 @@ def reckon(books: Reconciliation, tally: Tally, may_repeat: bool = True) -> Reck
     return Reckoning(unexplained[::-1], amiss or earlier)
 
 
+def _is_whole(row: HeldRow, tally: Tally) -> bool:
+    """Three figures do not agree by chance, so a whole row counts even if its series or its month is not named."""
+    return len(row.values) > 1 and all(value in tally.first for value in row.values)
+
+
+def _is_quoted_range(row: HeldRow, tally: Tally) -> bool:
+    average, low, high = (value in tally.first for value in row.values)
+    return average or (low and high)
+
+
 def _as_named(row: HeldRow, tally: Tally) -> HeldRow:
     """Some point of a curve equals almost any rate, so only the points that the passage names count."""
     if row.key.table != CURVE.name:
@@ -89,7 +91,7 @@ def _own_rows(books: Reconciliation, tally: Tally) -> list[HeldRow]:
 
 def _earlier_rows(books: Reconciliation, tally: Tally) -> Iterator[HeldRow]:
     known, reading, passage = books.audit.known, books.reading, tally.passage
-    keys = [key for table in RATE_TABLES for key in earlier_rows(known, reading, passage, table)]
+    keys = [key for table in RATE_TABLES for key in books.earlier_rows(tally, table)]
     if not passage.months and not passage.notices:  # 'It went to 5.29 from 5.37' names neither month.
         keys += (row_before(claim.key) for claim in known.claims_of(reading))
     for key in dict.fromkeys(keys):

@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from ...schemas.readings import Figure, LooseRate, Passage
+from ...schemas.readings import Figure, Key, LooseRate, Passage
 from ..machinery.claims import Bounds
 
 
 class Tally:
     def __init__(self, passage: Passage) -> None:
         self.passage = passage
+        self.pointed_to: dict[str, list[Key]] = {}  # the earlier rows of each table, once worked out
         self.first: dict[float, LooseRate] = {}
         self.unticked: dict[float, list[int]] = defaultdict(list)  # each value's positions, the earliest last
         for at, rate in reversed(list(enumerate(passage.rates))):

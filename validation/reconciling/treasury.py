@@ -15,11 +15,11 @@ from .. import checks
 from ..machinery.claims import Bounds, Claim, count_faults
 from .expected import expected, what_is_needed
 from .finding import Reconciliation
-from .pointing import earlier_rows, points_to_own_month, tables_named
+from .pointing import points_to_own_month, tables_named
 from .recaps import reckon
 from .tally import Tally, tick_off
 
-_MOST_VALUES_TRIED = 12
+_MOST_VALUES_TRIED = 30
 
 
 def find_treasury_rates(books: Reconciliation) -> None:
@@ -46,10 +46,15 @@ def _only_candidate(books: Reconciliation, key: Key) -> tuple[Tally, int] | None
         if _month_by_its_place(tally, rate) not in other_months
     ]
     values = {int(value) for _, value in rates if value.is_integer()}
+    rows = {
+        value: row
+        for value in values
+        if len(values) <= _MOST_VALUES_TRIED and (row := _weighted_row(books, key, value))
+    }
+    # Where the rate is plainly named, even one that does not fit is a rival: it may be the rate, misprinted.
+    rates = [(tally, value) for tally, value in rates if value in rows or _is_plain(tally)]
     fitting: list[tuple[Tally, int]] = []
-    for value in values if len(values) <= _MOST_VALUES_TRIED else ():
-        if (row := _weighted_row(books, key, value)) is None:
-            continue
+    for value, row in rows.items():
         # A rate under half its size can only be a change in it.
         left = Counter(other for _, other in rates if other > value / 2)
         left -= Counter(() if books.own(_average_after(key)) else row)
@@ -59,11 +64,16 @@ def _only_candidate(books: Reconciliation, key: Key) -> tuple[Tally, int] | None
     return fitting[0] if len(fitting) == 1 else None
 
 
+def _is_plain(tally: Tally) -> bool:
+    return tally.names(TREASURY.name) and not tally.names(Cue.OTHER_SERIES, Cue.CORRECTION, Cue.UNSURE)
+
+
 def _points_to(books: Reconciliation, tally: Tally, month: date) -> bool:
-    """Whether the passage's rates may be this month's Treasury rate. One that names no series may be anything."""
+    """Whether the passage's rates may be this month's Treasury rate. So may a lone rate that is given no name."""
     passage = tally.passage
     is_own = month == books.reading.data_month and points_to_own_month(passage, books.reading)
-    may_be_it = tally.names(TREASURY.name) or not (tables_named(passage) or tally.names(Cue.OTHER_SERIES))
+    is_unnamed = len(passage.rates) == 1 and not (tables_named(passage) or tally.names(Cue.OTHER_SERIES))
+    may_be_it = tally.names(TREASURY.name) or is_unnamed
     return may_be_it and (month in passage.months or is_own)
 
 
@@ -76,7 +86,7 @@ def _month_by_its_place(tally: Tally, rate: LooseRate) -> date | None:
 def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
     """Whether the passage names this rate, and leaves no room for the value to be another month's."""
     passage, known = tally.passage, books.audit.known
-    if not tally.names(TREASURY.name) or tally.names(Cue.OTHER_SERIES, Cue.CORRECTION, Cue.UNSURE):
+    if not _is_plain(tally):
         return False
     if passage.months and key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
         return False
@@ -84,9 +94,7 @@ def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
     if placed.isdisjoint({None, key.month}):
         return False
     # An earlier month that it points to must have a figure there too: its rate, or the change since.
-    earlier = (
-        known.bounds_of(each) for each in earlier_rows(known, books.reading, passage, TREASURY.name) if each != key
-    )
+    earlier = (known.bounds_of(each) for each in books.earlier_rows(tally, TREASURY.name) if each != key)
     figures = ({each.low[0], abs(each.low[0] - value)} if each else set[int]() for each in earlier)
     return all(
         tally.names(*(f"{figure} basis points" for figure in each)) or each & tally.first.keys() for each in figures
@@ -133,7 +141,7 @@ def withhold_doubtful_treasury_rates(books: Reconciliation) -> None:
 
 def _second_reading(books: Reconciliation, key: Key) -> str | None:
     for tally in (each for each in books.usable if key.month and _points_to(books, each, key.month)):
-        is_about_others = any(earlier_rows(books.audit.known, books.reading, tally.passage, TREASURY.name))
+        is_about_others = any(books.earlier_rows(tally, TREASURY.name))
         if is_about_others or tables_named(tally.passage) != {TREASURY.name}:
             continue
         for rate in reckon(books, tally).unexplained[:_MOST_VALUES_TRIED]:
