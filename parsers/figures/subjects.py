@@ -33,7 +33,7 @@ _CUES = {
     r"|previous(?:ly)?\b|formerly|from (?=#)",
     Cue.LAST_YEAR: r"(?:last|prior|previous|preceding) year|(?:year|(?:12|twelve) months) (?:earlier|ago|before)",
     Cue.EXAMPLE: r"example|illustrat|hypothetical|suppose|for instance|e\.g\.|^sample|specimen|invented|fictiti"
-    r"|imagin|scenario|consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))"
+    r"|imagin|scenario|as (?:though|if) |consider an? |assum(?:es?\b|ed to be|ing .{0,60}(?:rate|yield))"
     r"|(?:plan|employer|participant) [b-z]\b(?! ?\()|if [^,]{0,120}\b(?:is|are|were|was|been) (?=#)",
     Cue.CORRECTION: r"incorrect|correct(?:s|ed|ions?)?\b|revis(?:es|ed|ions?)\b|(?:re|mis)stat|err(?:or|one|at)"
     r"|misprint|should (?:have|read|be (?=#))|supersed|transposed|substitut|(?:is|are) (?:hereby )?modified"

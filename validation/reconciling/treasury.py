@@ -90,6 +90,10 @@ def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
         return False
     if passage.months and key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
         return False
+    # With no month of its own named, a second rate beside last month's may be that one's correction.
+    is_undated = not passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name)
+    if is_undated and (len(tally.first) > 1 or books.earlier_rows(tally, TREASURY.name)):
+        return False
     placed = {_month_by_its_place(tally, rate) for rate in passage.rates if rate.value == value}
     if placed.isdisjoint({None, key.month}):
         return False
