@@ -12,9 +12,10 @@ from ...schemas.readings import SAME_RATES, Cue, Key, Passage, PrintedRow, Remar
 from ...schemas.tables import ADJUSTED, LUMP_SUM, SPOT, TREASURY, WEIGHTED
 from ..document import Document
 from . import month_vote
+from .context import passages_in_context
 from .laws import law_of_row
 from .own_rows import Candidate, histories, own_rows
-from .passages import Text, passages_of
+from .passages import Text
 from .sentences import rows_in_sentence
 from .stated_law import stated_law
 from .tables.curve import find_curves
@@ -37,7 +38,7 @@ class Notice:
 
 def read_notice(notice_id: str, lines: Document) -> Notice:
     curves, curve_lines, remarks = find_curves(lines)
-    texts = passages_of(lines, curve_lines)
+    texts = passages_in_context(lines, curve_lines)
     own_texts = [text for text in texts if Cue.EXAMPLE not in text.subjects]
     candidates: list[Candidate] = []
     table_remarks: dict[Text, list[Remark]] = {}
@@ -90,7 +91,7 @@ def _months_served(
     rows = [each.row for each in candidates if each.row.key.month and each not in history]
     # A notice that gives only histories of weighted averages is the notice of their last month.
     rows = rows or [each.row for each in history if each.row.key.table == WEIGHTED.name]
-    loose = (text.loose(None) for text in texts if text.rates and text not in with_rows)
+    loose = (text.loose(None) for text in texts if len(text.taken) < len(text.rates) and text not in with_rows)
     unusual = [each for passage in loose for each in month_vote.votes_of_passage(passage)] if curves or rows else []
     unusual = month_vote.latest_of_each_table([*unusual, *(month_vote.Vote(month, 0, None) for month in titled)])
     votes = [each for text in texts for each in month_vote.votes_in_prose(text)]

@@ -59,23 +59,37 @@ def own_rows(
     rivals: dict[tuple[Key, bool], list[Candidate]] = defaultdict(list)
     for each in candidates:
         rivals[each.row.key._replace(month=None), each.row.quoted].append(each)
-    for (series, is_quote), group in rivals.items():
-        served = [own_month(series.table, month) for month in months] or [None]
-        own = [each for each in group if _is_for(each, served) or is_quote]
-        is_lone = len({(each.row.key, each.row.values) for each in group}) == 1 and group[0] not in chosen
-        is_misprinted = months and is_lone and not group[0].is_a_correction and series.table not in loose_subjects
-        for each in own or (group if is_misprinted else ()):
-            label = each.row.key.month
-            label = label.replace(year=served[-1].year) if label and served[-1] and label.year == NO_YEAR else label
-            month = label if label in served or not months else served[-1]
-            outvoted = label if label != month else None
-            chosen[each] = replace(each.row, key=each.row.key._replace(month=month), printed_month=outvoted)
+    own = {each for each in candidates if each.row.quoted or _is_for(each, _served(each, months))}
+    # A table that sets another month's row beside one of the notice's own is a comparison all through.
+    comparisons = {
+        each.text for group in rivals.values() if own.intersection(group) for each in group if each not in own
+    }
+    for group in rivals.values():
+        first, is_lone = group[0], len({(each.row.key, each.row.values) for each in group}) == 1
+        could_be_another = first.text in comparisons or first.is_a_correction or first.row.key.table in loose_subjects
+        is_misprinted = months and is_lone and first not in chosen and not could_be_another
+        chosen |= {each: _under_its_month(each, months) for each in group if each in own or is_misprinted}
     rows = {each: chosen[each] for each in candidates if each in chosen and is_in_its_era(chosen[each].key)}
     # A few rows for one key are enough to show that they conflict.
     versions: dict[Key, set[tuple[int, ...]]] = defaultdict(set)
     for row in (row for row in rows.values() if len(versions[row.key]) < _MOST_VERSIONS_OF_A_ROW):
         versions[row.key].add(row.values)
     return {each: row for each, row in rows.items() if row.values in versions[row.key]}
+
+
+def _served(candidate: Candidate, months: Sequence[date]) -> list[date | None]:
+    """The months that the notice serves, as the row's table means them."""
+    return [own_month(candidate.row.key.table, month) for month in months] or [None]
+
+
+def _under_its_month(candidate: Candidate, months: Sequence[date]) -> PrintedRow:
+    """The row keeps a label that is outvoted, as `printed_month`."""
+    row, served = candidate.row, _served(candidate, months)
+    label = row.key.month
+    if label and served[-1] and label.year == NO_YEAR:
+        label = label.replace(year=served[-1].year)
+    month = label if label in served or not months else served[-1]
+    return replace(row, key=row.key._replace(month=month), printed_month=label if label != month else None)
 
 
 def _is_for(candidate: Candidate, served: Sequence[date | None]) -> bool:

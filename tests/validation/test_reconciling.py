@@ -1,5 +1,6 @@
 """Rows in no usual form are found by arithmetic, and every other rate is accounted for."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -16,7 +17,7 @@ from tests.support.documents import read, rows_of, text_of
 from tests.support.future import Page, future, two_months
 from tests.support.gate import remembering_gate
 
-FIRST, SECOND, THIRD = list(future().values())[:3]
+FIRST, SECOND = list(future().values())[:2]
 TREASURY, WEIGHTED, SPOT = "treasury_30_year_rates", "weighted_average_rates", "spot_segment_rates"
 AVERAGE, ADJUSTED, LUMP_SUM = "average_segment_rates", "adjusted_segment_rates", "minimum_present_value_rates"
 PARTS, GAINS = every_phrasing()
@@ -225,3 +226,11 @@ def test_a_stale_curve_is_withheld_though_its_notice_is_reworded():
     page = Page(SECOND, text_of(stale)).instead(AVERAGE, "Unadjusted, the 24-month rates are 4.01, 5.02 and 6.03.")
     run = Run(page)
     assert "stale_row" in run.errors and Key("yield_curve", SECOND.data_month) not in run.rows
+
+
+def test_a_recap_of_a_plan_year_that_has_since_run_out_is_not_taken_for_a_misprint():
+    *held, january, february = list(future().values())[:4]
+    assert february.applicable_month.month == 2
+    recap = re.search(r"Adjusted 24-Month.*\n\n(?:.+\n)+", text_of(january))[0]
+    run = Run(Page(february).gaining(recap), held=(*held, january))
+    assert (run.lacks(february), run.errors, run.warnings) == (set(), set(), set())

@@ -88,12 +88,9 @@ def _gives(books: Reconciliation, tally: Tally, key: Key, value: int) -> bool:
     passage, known = tally.passage, books.audit.known
     if not _is_plain(tally):
         return False
-    if passage.months and key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
-        return False
-    # With no month of its own named, a second rate beside last month's may be that one's correction.
-    is_undated = not passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name)
-    if is_undated and (len(tally.first) > 1 or books.earlier_rows(tally, TREASURY.name)):
-        return False
+    if key.month not in passage.months and not tally.names(Cue.THIS_MONTH, WEIGHTED.name):
+        # With no month named, a lone rate is the notice's own. A second one may be a correction of last month's.
+        return not passage.months and len(tally.first) == 1 and not books.earlier_rows(tally, TREASURY.name)
     placed = {_month_by_its_place(tally, rate) for rate in passage.rates if rate.value == value}
     if placed.isdisjoint({None, key.month}):
         return False
