@@ -33,14 +33,12 @@ _MATURITY_STYLES = ("{:.1f}".format, "{:g}".format, "{:.2f}".format, lambda year
 _CURVE_TITLES = ("Monthly Yield Curve for {data}", "Corporate Bond Yield Curve, {data}", "Appendix: {data} Yields")
 # What a notice may gain beside its usual parts, and whether that needs a person.
 GAINS = {"recap": False, "other": False, "example": False, "correction": True, "election": True}
-_TOO_HARD = " (too hard)"
 _MONTHS_HELD_FIRST = 20  # so that a year-old figure is of a made-up month too
 
 
 class Phrasing(NamedTuple):
     parts: tuple[str, ...]
     text: str
-    is_too_hard: bool = False  # It is known to be withheld.
 
 
 class Rewording(NamedTuple):
@@ -67,10 +65,7 @@ class Rewording(NamedTuple):
 def phrasings(name):
     entries = (FOLDER / f"{name}.txt").read_text(encoding="utf-8").split("== ")[1:]
     heads_and_texts = (entry.split("\n", 1) for entry in entries)
-    return [
-        Phrasing(tuple(head.removesuffix(_TOO_HARD).split()), text, head.endswith(_TOO_HARD))
-        for head, text in heads_and_texts
-    ]
+    return [Phrasing(tuple(head.split()), text) for head, text in heads_and_texts]
 
 
 def every_phrasing():
