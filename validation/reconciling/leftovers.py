@@ -135,8 +135,8 @@ def _of_an_earlier_row(books: Reconciliation, tally: Tally, rate: LooseRate, ear
         maturity=maturities[at] if maturities else None,
         recomputed=as_percent(values[at]),
     )
-    source = f" from Notice {claim.reading.notice_id}" if claim else ""
-    words = f"may correct the {show_rate(values[at])} that we hold{source}, which stays until a person decides"
+    source = f"that we hold from Notice {claim.reading.notice_id}" if claim else "that the history gives"
+    words = f"may correct the {show_rate(values[at])} {source}, which stays until a person decides"
     return _Meaning(checks.RESTATED_FIGURE, subject, words)
 
 
