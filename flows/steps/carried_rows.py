@@ -9,7 +9,7 @@ from ...schemas.eras import is_in_its_era
 from ...schemas.readings import Cue, Figure, LooseRate, PrintedRow, Reading
 from ...warehouse.storage.snapshot import Snapshot
 
-_NOT_THE_MONTHS_RATES = {Cue.EXAMPLE, Cue.CORRECTION, Cue.OTHER_SERIES}
+_NOT_THE_MONTHS_RATES = {Cue.EXAMPLE, Cue.CORRECTION}
 
 
 def with_carried_rows(new: Reading, old: Reading, parent: Snapshot) -> Reading:
