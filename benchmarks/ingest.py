@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import pypdfium2
 
@@ -26,9 +27,8 @@ def ingest(*paths):
 
 
 def text_corpus():
-    ingest(CORPUS / "converted")  # so that both find their files cached
-    yardstick = cost_of(sys.executable, "-c", "import great_expectations")
-    cost = ingest(*TEXT_FOLDERS)
+    pairs = [(cost_of(sys.executable, "-c", "import great_expectations"), ingest(*TEXT_FOLDERS)) for _ in range(3)]
+    yardstick, cost = map(median, zip(*pairs, strict=True))  # One run of each varies by more than the margin.
     documents = sum(len(list(folder.iterdir())) for folder in TEXT_FOLDERS)
     print(f"{documents} text documents: {cost}; importing Great Expectations: {yardstick}")
     return [

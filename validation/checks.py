@@ -90,7 +90,10 @@ MORTALITY_RANGE = Check(
     "mortality_range", "Each rate of death lies between 0 and 1, and the last is 1", can_be_accepted=False
 )
 MORTALITY_YEAR = Check(
-    "mortality_year", "A table is for one of the six years after the year in its notice's number", 0, 1
+    "mortality_year",
+    "A table is for one of the six years after that in its notice's number. That year itself is a warning",
+    0,
+    1,
 )
 UNISEX_MEAN = Check("unisex_mean", "Each unisex rate is the mean of the male and female combined rates, exactly")
 COMBINED_RATES = Check("combined_rates", "A combined rate lies between the annuitant and non-annuitant rates")

@@ -4,7 +4,7 @@ import re
 
 from irs_rates.schemas.rates import show_rate
 from irs_rates.schemas.tables import TABLES
-from irs_rates.validation.checks import ALL_CHECKS, PREVIOUS_VERSION
+from irs_rates.validation.checks import ALL_CHECKS, MORTALITY_AGES, MORTALITY_YEAR, PREVIOUS_VERSION
 
 from .paths import ROOT
 
@@ -39,6 +39,8 @@ def on_failure(check):
     passes, warns = check.passes_up_to, check.warns_up_to
     if check is PREVIOUS_VERSION:
         return "no version"
+    if check in (MORTALITY_AGES, MORTALITY_YEAR):  # They count faults, and their rules say which only warns.
+        return "error"
     steps = [f"passes within {show_rate(passes)}"] if passes else []
     if warns is None:
         return ", ".join([*steps, "warning beyond" if steps else "warning"])
