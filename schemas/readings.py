@@ -12,7 +12,7 @@ from .months import add_months, month_name
 from .tables import CURVE, FIGURE_TABLES, MORTALITY
 
 Severity = Literal["error", "warning", "not_run", "info"]
-# Remarks of earlier parsers, which a warehouse keeps until it is rebuilt. They put no row in doubt.
+# Remarks that put no row in doubt. On a rate notice they are an earlier parser's, kept until the warehouse is rebuilt.
 LEFT_NO_ROWS = ("malformed_table", "unread_rates", "two_readings", "rate_in_doubt")
 # The remark that a notice gives its lump-sum rates only by saying that they are its spot rates, or the reverse.
 SAME_RATES = "same_rates"
