@@ -39,6 +39,11 @@ _FORMS = tuple(
             Key(TWENTY_FIVE_YEAR.name),
             False,
         ),
+        (
+            r"planyearsbeginningin(?P<plan_year>20\d\d)areasfollows[^#]{0,60}25yearaveragerates(?P<rates># ?# ?#)",
+            Key(TWENTY_FIVE_YEAR.name),
+            False,
+        ),
         (rf"corporatebondweightedaverageof{_SAID_BEFORE}", Key(WEIGHTED.name, basis="corporate"), True),
         (rf"account[\w ]*?30yearTreasuryrateof{_SAID_BEFORE}", Key(TREASURY.name), True),
     )

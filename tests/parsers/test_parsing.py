@@ -239,3 +239,13 @@ def test_the_25_year_averages_may_be_worded_a_little_differently(old, new):
 def test_a_misprint_is_reported_as_printed():
     misprinted = with_values(MAY_2026, "spot_segment_rates", plus(1, 100))
     assert_reads_as(as_pdf(blocks_of(misprinted)), misprinted)
+
+
+def test_25_year_averages_are_read_from_a_table_of_corridors():
+    table = (
+        "The averages and limits for plan years beginning in 2026 are as follows:\n| First | Second | Third\n"
+        "25-year average rates | 3.22 | 5.09 | 5.81\nMin | 4.75 | 4.84 | 5.52\n\nDRAFTING"
+    )
+    [reading] = read(text_of("2026-31").replace("DRAFTING", table))
+    [row] = [row for row in reading.rows if row.key.table == "twenty_five_year_averages"]
+    assert (row.key.plan_year, row.values) == (2026, (322, 509, 581))
