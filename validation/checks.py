@@ -41,7 +41,7 @@ AVERAGE_25_YEARS = Check("average_25_years", "Each 25-year average is the mean o
 CORRIDOR = _normally_exact(
     "corridor", "Each adjusted rate is the 24-month average held within its law's corridor, after any 5% floor"
 )
-FLOOR = _normally_exact("floor", "An adjusted rate that cannot be recomputed is no lower than its law's floor allows")
+FLOOR = _normally_exact("floor", "An adjusted rate that cannot be recomputed lies within its law's floor and corridor")
 STATED_CORRIDOR = Check(
     "stated_corridor", "The percentages and the floor that a notice's prose states are those of the law held", 0, None
 )

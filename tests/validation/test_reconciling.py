@@ -14,7 +14,7 @@ from irs_rates.schemas.readings import Key
 from irs_rates.schemas.reference import bundled_reference
 from irs_rates.validation.validate import run_checks
 from tests.support.documents import read, rows_of, text_of
-from tests.support.future import Page, future, two_months
+from tests.support.future import Page, before, future, two_months
 from tests.support.gate import remembering_gate
 
 FIRST, SECOND = list(future().values())[:2]
@@ -234,3 +234,23 @@ def test_a_recap_of_a_plan_year_that_has_since_run_out_is_not_taken_for_a_mispri
     recap = re.search(r"Adjusted 24-Month.*\n\n(?:.+\n)+", text_of(january))[0]
     run = Run(Page(february).gaining(recap), held=(*held, january))
     assert (run.lacks(february), run.errors, run.warnings) == (set(), set(), set())
+
+
+def test_an_adjusted_row_whose_average_is_not_known_must_still_lie_in_its_corridor(page):
+    table = "Adjusted 24-month average segment rates:\nFor Plan Years Beginning In | Applicable Month | "
+    table += "First Segment | Second Segment | Third Segment\n{y2} | {applicable} | {j21} | 7.77 | {j23}\n"
+    run = Run(page.instead(AVERAGE, "").instead(ADJUSTED, table), held=())
+    assert ADJUSTED in run.lacks() and "printed 7.77, but IIJA allows only" in run.said("floor")
+
+
+def test_last_months_range_does_not_vouch_for_a_wrong_treasury_rate():
+    """A rate 0.25 too low gives a range that starts where last month's did."""
+    reading = future()["2029-66"]
+    page = Page(reading)
+    assert page.rates["low"] == page.rates["last_low"] + 1
+    averages = "The weighted average and range were {last_w}, {last_low} and {last_high} for {data}, "
+    page = page.instead(WEIGHTED, averages + "and are {w}, {low} and {high} for {applicable}.")
+    sentence = "Thirty-year Treasuries paid %s percent in {data}."
+    right, low = (page.instead(TREASURY, sentence % show_rate(page.rates["t"] - by)) for by in (0, 25))
+    assert Run(right, before(reading)).lacks(reading) == set()
+    assert Run(low, before(reading)).lacks(reading) == {TREASURY, WEIGHTED}

@@ -114,7 +114,10 @@ def _weighted_row(books: Reconciliation, key: Key, value: int) -> tuple[int, ...
         return None
     if claims := books.own(average):
         return claims[0].values if bounds.admits(claims[0].values) else None
-    return tuple(place[1]) if (place := books.locate(average, bounds)) else None
+    run, row = books.locate(average, bounds) or ((), ())
+    # A figure that fits may be last month's. Then this month's stands beside it, 0.01 away, and does not fit.
+    others = {rate.value for tally in run for rate in reckon(books, tally).unexplained} - {value, *row}
+    return tuple(row) if row and not any(abs(other - figure) == 1 for other in others for figure in row) else None
 
 
 def _say_how(books: Reconciliation, claim: Claim) -> None:

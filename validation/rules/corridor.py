@@ -5,13 +5,16 @@ from fractions import Fraction
 
 from ...schemas import formulas
 from ...schemas.corridors import Corridor, Limits
-from ...schemas.rates import round_half_up, show_rate
+from ...schemas.rates import show_rate
 from ...schemas.readings import Key
 from ...schemas.tables import ADJUSTED, AVERAGE, TWENTY_FIVE_YEAR
 from .. import checks
 from ..machinery.audit import Audit
-from ..machinery.claims import Bounds, Claim, Formula, Measurement, Outcome, Rates, compare, count_faults, recompute
+from ..machinery.claims import Bounds, Claim, Formula, Measurement, Outcome, Rates, compare, recompute
 from ..machinery.working import lay_out
+from .shape import HIGHEST_RATE
+
+_ANY_RATES = Bounds((0, 0, 0), (HIGHEST_RATE,) * 3)
 
 
 def within(corridor: Limits) -> Formula:
@@ -68,13 +71,12 @@ def check_corridors(audit: Audit) -> None:
         return audit.blame_row_and_unproven_inputs(claim, measurement, outcome, [average_key, long_run_key])
 
     audit.settle_series("corridors", ADJUSTED.name, measure, blame)
-    unconfirmed = (claim for claim in audit.known.live(ADJUSTED.name) if not claim.confirmed)
-    audit.settle("floors", [_against_floor(audit, claim) for claim in unconfirmed])
+    unproved = (claim for claim in audit.known.live(ADJUSTED.name) if not claim.confirmed)
+    audit.settle("floors", [_against_limits(audit, claim) for claim in unproved])
 
 
-def _against_floor(audit: Audit, claim: Claim) -> Measurement:
-    """With no 25-year average at hand, a floor still sets the lowest that an adjusted rate can be."""
-    corridor, _, _ = _inputs(audit, claim.key)
-    lowest = round_half_up(formulas.corridor_limits(0, corridor.limits)[0])
-    problem = f"{show_rate(min(claim.values))} is under {show_rate(lowest)}, the lowest that {corridor.law} allows"
-    return count_faults(checks.FLOOR, claim, max(0, lowest - min(claim.values)), problem)
+def _against_limits(audit: Audit, claim: Claim) -> Measurement:
+    """Whatever the averages that we lack may be, the law's floor and corridor still limit an adjusted rate."""
+    corridor, _, long_run_key = _inputs(audit, claim.key)
+    limits = recompute(within(corridor.limits), [_ANY_RATES, audit.known.bounds_of(long_run_key) or _ANY_RATES])[1]
+    return compare(checks.FLOOR, claim, limits, f"{corridor.law} allows only", "")

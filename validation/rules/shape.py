@@ -27,7 +27,7 @@ from ..machinery.audit import Audit
 from ..machinery.claims import Bounds, Claim, Measurement, count_faults
 from .ranges import fault_in_range_key
 
-_HIGHEST_RATE = 2500
+HIGHEST_RATE = 2500
 
 
 def check_shapes(audit: Audit, readings: Sequence[Reading], errata: Sequence[Erratum]) -> None:
@@ -57,7 +57,7 @@ def _report(audit: Audit, reading: Reading, remark: Remark, errata: Sequence[Err
 
 
 def _schema(claim: Claim, acts: Law) -> Measurement:
-    wild = [position for position, value in enumerate(claim.values) if not 0 <= value <= _HIGHEST_RATE]
+    wild = [position for position, value in enumerate(claim.values) if not 0 <= value <= HIGHEST_RATE]
     fault = f"{show_rate(claim.values[wild[0]])} is not a possible rate" if wild else _fault_in_key(claim.key, acts)
     month, plan_year = claim.reading.applicable_month, claim.key.plan_year
     if not fault and month and plan_year and plan_year > month.year + 1:
