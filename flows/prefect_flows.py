@@ -165,7 +165,7 @@ def _conclude(name: str, summary: RunSummary) -> State[Any]:
     observer.get().finished(summary)
     logger, lines = get_run_logger(), summary.lines()
     for line in lines:
-        is_error = line.startswith(("Withheld", "Rejected", "Stopped"))
+        is_error = line.startswith(("Withheld", "Not used", "To decide", "Law", "Rejected", "Stopped"))
         logger.log(logging.ERROR if is_error else logging.WARNING if line.startswith("Warning") else logging.INFO, line)
     _leave_artifact(name, lines)
     return (Failed if summary.exit_status else Completed)(message=summary.source_error or summary.headline)

@@ -133,11 +133,11 @@ def test_the_server_is_given_no_password_or_key_but_the_hosts_are(api, site, def
     api.delete(f"/deployments/{api.deployment('secret')['id']}").raise_for_status()
 
 
-def test_a_run_that_withholds_a_figure_fails_on_the_server_and_leaves_its_summary(api, default_warehouse):
+def test_a_run_with_a_misprint_fails_on_the_server_and_leaves_its_summary(api, default_warehouse):
     misprinted = saved(with_values(history()["2026-26"], "average_segment_rates", plus(0, 50)))
     result = irs_rates("ingest", "--prefect", misprinted)
     assert result.returncode == 1 and "Traceback" not in result.stderr
-    [artifact] = [each for each in api.listed("artifacts") if "Withheld" in each["data"]]
+    [artifact] = [each for each in api.listed("artifacts") if "Not used" in each["data"]]  # The bundled row stands.
     assert api.get(f"/flow_runs/{artifact['flow_run_id']}").json()["state_type"] == "FAILED"
 
 

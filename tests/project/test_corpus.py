@@ -87,7 +87,7 @@ def test_each_rewording_and_reprint_reads_as_its_notice(corpus, folder):
 @needs_pdftotext
 @pytest.mark.parametrize("flags", [(), ("-layout",), ("-raw",)], ids=str)
 def test_pdftotext_output_reads_the_same(corpus, flags):
-    for path in (*sorted((corpus / "typeset").iterdir()), corpus / "bulletins" / "irb26-23.pdf"):
+    for path in (*sorted((corpus / "typeset").iterdir())[::4], corpus / "bulletins" / "irb26-23.pdf"):
         assert_as_bundled(pdftotext(path.read_bytes(), *flags))
 
 

@@ -56,7 +56,7 @@ def test_no_mixture_of_phrasings_is_wrong_or_lost_in_silence(seed):
 
 @pytest.mark.slow
 def test_nearly_every_phrasing_comes_out_whole():
-    phrasings = [*PARTS, *GAINS]
+    phrasings = [*PARTS, *GAINS][::4]  # The benchmark tries them all.
     outcomes = [outcome_of(alone(each, at)._replace(setting="text")) for at, each in enumerate(phrasings)]
     assert not {WRONG, LOST} & set(outcomes) and outcomes.count(WHOLE) >= 0.97 * len(phrasings)
 
