@@ -112,13 +112,6 @@ def _applicable_month(table: str, month: date) -> date:
     return add_months(month, 1) if FIGURE_TABLES[table].month_is == "data" else month
 
 
-def had_begun(table: str, data_month: date | None) -> bool:
-    """Whether the IRS had begun to print this table by the notice for this data month."""
-    spans = (span for series, spans in SERIES.items() if series.table == table for span in spans)
-    starts = [span.first for span in spans if not span.printed_later]
-    return not data_month or add_months(data_month, 1) >= min(starts, default=FIRST_APPLICABLE_MONTH)
-
-
 def was_printed(series: Key, month: date) -> bool:
     """Whether any notice prints this series for `month`, which is the month as the series' table means it."""
     return any(span.has(_applicable_month(series.table, month)) for span in SERIES[series])

@@ -27,9 +27,8 @@ def next_steps(errors: Sequence[Record], corridor_entries: str, warehouse: str) 
     withheld = [each for each in errors if each["withheld"]]
     undecided = [each for each in errors if each["check"] in AWAIT_A_DECISION]
     if not withheld and not undecided:
-        yield from [
-            "Next: figures that passed are published for those rows. Check where this document came from."
-        ] * bool(errors)
+        if errors:
+            yield "Next: figures that passed are published for those rows. Check where this document came from."
         return
     on_mortality = _mortality_causes([each for each in withheld if each["table"] == MORTALITY.name])
     on_rates = [each for each in withheld if each["table"] != MORTALITY.name]
